@@ -70,3 +70,18 @@ def wall_network(wall: LayeredWall, volume: float) -> Network:
         for part in (gain, decay, start)
     )
     return Network(resistance, gain, decay, start)
+
+
+def slowed(network: Network, fastest: float) -> Network:
+    """Return a network with no mode faster than `fastest`, in 1/s, for longer steps.
+
+    A fast mode is a resistance R = gain / decay that answers 1 / decay late. Its R is kept. So is
+    its R / decay, for which a part of R moves to the fastest mode that stays.
+    """
+    resistance, gain, decay, start = network
+    fast = decay > fastest
+    last, folded = np.argmax(decay * ~fast), gain[fast] / decay[fast]
+    moved = decay[last] * (folded / decay[fast]).sum()
+    gain, decay, start = (part * ~fast for part in (gain, decay, start))
+    gain[last] += moved * decay[last]
+    return Network(resistance + float(folded.sum() - moved), gain, decay, start)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designopt.filling.conduction import MODES
+from designopt.filling.conduction import FASTEST, MODES
 from designopt.filling.line import Supply, delivered_enthalpy, history_flow, line_flow, pressure_at
 from designopt.filling.line_laws import Law
 from designopt.filling.wall import (
@@ -72,7 +72,7 @@ class Exchange(NamedTuple):
     wall_temperature: float
 
 
-def tank_record(vehicle: Vehicle, table: GasTable) -> tuple[Record, ...]:
+def tank_record(vehicle: Vehicle, table: GasTable, fastest: float = FASTEST) -> tuple[Record, ...]:
     """Return a tank's record. It is full at its service pressure and reference temperature."""
     full = states(table, vehicle.service_pressure, vehicle.reference_temperature)
     return (
@@ -81,7 +81,7 @@ def tank_record(vehicle: Vehicle, table: GasTable) -> tuple[Record, ...]:
         vehicle.highest_pressure,
         vehicle.initial_pressure,
         vehicle.initial_temperature or 0.0,
-        wall_record(vehicle),
+        wall_record(vehicle, fastest),
     )
 
 

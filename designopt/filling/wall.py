@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from designopt.filling.conduction import MODES, surface_area, wall_network
+from designopt.filling.conduction import FASTEST, MODES, slowed, surface_area, wall_network
 from designopt.gas.transport import Convecting
 from designopt.numerics.compiled import Floats, Record, inline
 from designopt.study.sections.vehicle import LayeredWall, LumpedWall, Vehicle
@@ -24,8 +24,8 @@ WALL = np.dtype(
 )
 
 
-def wall_record(vehicle: Vehicle) -> Record:
-    """Return a tank's wall as the record that compiled code reads."""
+def wall_record(vehicle: Vehicle, fastest: float = FASTEST) -> Record:
+    """Return a tank's wall as a record. No mode of its layers is above `fastest`, in 1/s."""
     wall, record = vehicle.wall, np.zeros(1, WALL)[0]
     record["inner_conductance"] = getattr(wall, "inner_conductance", 0.0)
     if isinstance(wall, LumpedWall):
@@ -33,7 +33,8 @@ def wall_record(vehicle: Vehicle) -> Record:
         record["decay"][0] = wall.outer_conductance / wall.heat_capacity
     elif isinstance(wall, LayeredWall):
         jet = (4 / (math.pi * wall.inlet_diameter * wall.cylinders)) ** 0.8
-        area, network = surface_area(wall, vehicle.volume), wall_network(wall, vehicle.volume)
+        area = surface_area(wall, vehicle.volume)
+        network = slowed(wall_network(wall, vehicle.volume), fastest)
         record = np.array([(0.0, area, wall.inner_diameter, jet, *network)], WALL)[0]
     return record
 

@@ -46,6 +46,7 @@ from designopt.tariffs.billing import Billing
 from designopt.tariffs.rates import Rates
 
 PROGRAMS = "station.programs."
+FASTEST_MODE = 0.1  # 1/s, of a tank's wall; faster ones would set the length of every step
 _AS_GIVEN = (
     *("min_rest", "hoses", "changeover", "direct_fill", "fill_while_charging"),
     *("rotation", "auxiliary_power"),
@@ -145,11 +146,12 @@ class Simulator:
         self.study, self.period, self.table = study, period, gas_table(fluid)
         require_gas(fluid, float(period.weather.min()), study.display)
         tops = [value for key, value in highest.items() if key.endswith("cut_out")]
+        tanks = [tank_record(each.vehicle, self.table, FASTEST_MODE) for each in study.arrivals]
         self._setting = Setting(
             self.table,
             extras_for(study),
             *machine_maps(study, period.hours, period.weather, float(max([*tops, station.top]))),
-            np.array([tank_record(each.vehicle, self.table) for each in study.arrivals], TANK),
+            np.array(tanks, TANK),
             np.array(period.vehicles.tolist(), VEHICLE),
             np.array(period.weather, float),
             np.array([] if commands is None else commands, COMMAND),

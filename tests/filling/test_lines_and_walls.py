@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from designopt import InputError, fill, load_study, optimize
-from designopt.filling.conduction import surface_area, wall_network
+from designopt.filling.conduction import slowed, surface_area, wall_network
 from tests.direct import DirectGas, assert_agrees, direct_figures, direct_fill
 from tests.direct_lines import LAWS
 from tests.stations import car
@@ -157,6 +157,16 @@ def test_conduction_matches_the_series_for_a_slab_under_constant_flux(material):
             0.008 / k * series, rel=5e-3
         )
     assert network.start.sum() == pytest.approx(1)
+
+
+@pytest.mark.parametrize("tank", ["car_type2", "car_type3", "car_type4", "bus"])
+def test_a_slowed_wall_answers_a_fill_of_a_minute_as_the_whole_one_does(tank):
+    vehicle = car(vehicle=tank).vehicle
+    whole = wall_network(vehicle.wall, vehicle.volume)
+    slow = slowed(whole, 0.1)
+    assert slow.decay.max() <= 0.1 < whole.decay.max()
+    exact, ours = (n.resistance + (n.gain / (n.decay + 1j / 60)).sum() for n in (whole, slow))
+    assert abs(ours / exact - 1) < 0.005
 
 
 @pytest.mark.parametrize(
