@@ -10,7 +10,7 @@ vehicle:                          # a typical customer's tank
   volume: 70 L                    # of water; or capacity: 13 kg
   type: 1                         # from 1 (all steel) to 4 (wrapped plastic)
   service_pressure: 200 barg
-  initial_pressure: 20 barg       # on arrival
+  initial_pressure: 20 barg       # on arrival, where demand.fill_size does not set it
 
 dispenser:
   rated_flow: 10 kg/min           # its peak
@@ -33,8 +33,10 @@ station:
   changeover: 90 s                # from one vehicle to the next
 
 demand:
-  throughput: 1600 kg/day         # or, in place of both keys, your fuel cards' log: fills.csv
+  throughput: 1600 kg/day         # or, in place of these keys, your fuel cards' log: fills.csv
   hourly_profile: [1, 1, 1, 1, 1, 2, 5, 8, 8, 6, 5, 5, 5, 5, 5, 6, 8, 8, 6, 4, 3, 2, 2, 1]
+  day_to_day: 20%                 # the standard deviation of a day's count of vehicles
+  fill_size: {mean: 8 kg, spread: 40%}    # what a vehicle takes, and its standard deviation
 
 tariff:                           # from the power bill
   periods:                        # the first that fits a time applies

@@ -10,7 +10,7 @@ vehicle:                          # a typical customer's tank
   capacity: 15 GGE                # or its water volume: 49 gal
   type: 4                         # from 1 (all steel) to 4 (wrapped plastic)
   service_pressure: 3600 psig
-  initial_pressure: 700 psig      # on arrival
+  initial_pressure: 700 psig      # on arrival, where demand.fill_size does not set it
 
 dispenser:
   rated_flow: 6 GGE/min           # its peak
@@ -33,8 +33,10 @@ station:
   changeover: 2 min               # from one vehicle to the next
 
 demand:
-  throughput: 600 GGE/day         # or, in place of both keys, your fuel cards' log: fills.csv
+  throughput: 600 GGE/day         # or, in place of these keys, your fuel cards' log: fills.csv
   hourly_profile: [0, 0, 0, 0, 1, 3, 7, 8, 5, 4, 4, 4, 4, 4, 4, 6, 8, 7, 4, 2, 1, 1, 0, 0]
+  day_to_day: 20%                 # the standard deviation of a day's count of vehicles
+  fill_size: {mean: 8 GGE, spread: 40%}    # what a vehicle takes, and its standard deviation
 
 tariff:                           # from the power bill
   periods:                        # the first that fits a time applies

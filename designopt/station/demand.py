@@ -2,19 +2,22 @@
 
 import datetime
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from designopt.errors import InputError
 from designopt.numerics.compiled import Floats
 from designopt.station.log import FIRST_DAY, from_log, log_span
 from designopt.station.records import VEHICLE
-from designopt.station.throughput import mean_fill
+from designopt.station.throughput import FillSizes, mean_fill
 from designopt.station.weather import hourly_temperatures, weather_notes
 from designopt.study.quantities import MAX_DAYS
 from designopt.study.schema import Study
-from designopt.study.sections.demand import MAX_A_DAY, Demand
+from designopt.study.sections.demand import MAX_A_DAY, Demand, Timed
+from designopt.study.sections.fleet import FleetMember
 from designopt.tariffs.price_table import site_zone
 from designopt.units import MASS
 from designopt.units.display import figure
@@ -42,7 +45,8 @@ def logged_days(study: Study) -> tuple[datetime.date, int]:
     demand = study.demand
     assert demand is not None
     if demand.log is None:
-        return demand.start or FIRST_DAY, demand.days or (7 if demand.is_weekly else 1)
+        is_weekly = any(each.is_weekly for each in (demand, *_own_times(study).values()))
+        return demand.start or FIRST_DAY, demand.days or (7 if is_weekly else 1)
     first, last = log_span(study, site_zone(study.tariff))
     start = demand.start or first
     count = demand.days or (last - start).days + 1
@@ -64,44 +68,88 @@ def period_of(study: Study, start: datetime.date, days: int, zone: str | None) -
     weather = hourly_temperatures(study, hours)
     if demand.log is not None:
         logged, notes, durations = from_log(study, hours, weather, zone)
+        if demand.fill_size:
+            notes += ("demand.fill_size plays no part, since the vehicles are those of the log.",)
         return Period(hours, weather, logged, (*notes, *weather_notes(study, zone)), durations)
-    dates = hours[:-1].date
-    each_day = [np.flatnonzero(dates == date) for date in np.unique(dates)]
-    counts, notes = _counts(study, demand, hours, weather, each_day)
+    dates, clock = hours[:-1].date, hours.hour.to_numpy()
+    each_day = [
+        _day(study, date, np.flatnonzero(dates == date), clock) for date in np.unique(dates)
+    ]
+    ambients = np.array([np.average(weather[day.hours], weights=day.chances) for day in each_day])
+    sizes = demand.fill_size and FillSizes(study, demand.fill_size, ambients.round(1))
+    counts, notes = _counts(study, demand, each_day, ambients.round(1))
     if sum(counts) > MAX_VEHICLES:
         raise InputError(
             f"demand.days: {days} days may bring {sum(counts):,} vehicles; the limit is "
             f"{MAX_VEHICLES:,}"
         )
-    vehicles = [
-        _generated_day(study, demand, hours, own, count)
-        for own, count in zip(each_day, counts, strict=True)
-    ]
+    usual, vehicles = np.array([each.vehicle.initial_pressure for each in study.arrivals]), []
+    for number, (day, count) in enumerate(zip(each_day, counts, strict=True)):
+        # A day's vehicles depend on the seed and the date alone.
+        random = np.random.default_rng([study.seed, day.date.toordinal()])
+        times, kinds = _arrivals(day, count, random)
+        drawn = np.zeros(count, VEHICLE)
+        drawn["arrival"], drawn["kind"] = -1 if demand.back_to_back else times, kinds
+        drawn["initial_pressure"] = (
+            sizes.pressures(number, kinds, random) if sizes else usual[kinds]
+        )
+        drawn["wanted_mass"] = np.inf
+        vehicles.append(drawn)
     notes = (
         f"The demand is generated (seed {study.seed}), not measured.",
         *notes,
+        *(sizes.notes if sizes else ()),
         *weather_notes(study, zone),
     )
     return Period(hours, weather, np.concatenate(vehicles).view(np.recarray), notes)
 
 
-def _counts(
-    study: Study, demand: Demand, hours: pd.DatetimeIndex, weather: Floats, days: list[np.ndarray]
-) -> tuple[list[int], tuple[str, ...]]:
-    """Return how many vehicles come on each day, and a note on any assumption.
+class _Day(NamedTuple):
+    date: datetime.date
+    hours: NDArray[np.intp]  # their places in the period
+    factor: float  # how busy its weekday is, over the mean day
+    chances: Floats  # that a vehicle comes in each hour
+    mix: Floats  # for each hour, the weight of each of the study's arrivals
 
-    `days` holds the places of each day's hours.
-    """
+
+def _own_times(study: Study) -> dict[str, FleetMember]:
+    """Return the kinds of vehicle that have hours or days of their own."""
+    members = study.fleet.vehicles if study.fleet else {}
+    return {name: own for name, own in members.items() if own.hourly_profile or own.weekday_weights}
+
+
+def _day(
+    study: Study, date: datetime.date, hours: NDArray[np.intp], clock: NDArray[np.intp]
+) -> _Day:
+    demand, members, weekday = study.demand, _own_times(study), date.weekday()
+    assert demand is not None
+
+    def chances(timed: Timed) -> Floats:
+        weights = timed.hour_weights(weekday)[clock[hours]] + 1e-300
+        return np.asarray(weights / weights.sum())
+
+    if not members:
+        mix = np.tile([each.share for each in study.arrivals], (len(hours), 1))
+        return _Day(date, hours, demand.day_factor(weekday), chances(demand), mix)
+    columns = []
+    for each in study.arrivals:
+        own = members.get(each.name, demand)
+        factor = (own if own.is_weekly else demand).day_factor(weekday)
+        columns.append(each.share * factor * chances(own if own.hourly_profile else demand))
+    mix = np.column_stack(columns) + 1e-300
+    return _Day(date, hours, mix.sum(), mix.sum(axis=1) / mix.sum(), mix)
+
+
+def _counts(
+    study: Study, demand: Demand, days: list[_Day], ambients: Floats
+) -> tuple[list[int], tuple[str, ...]]:
+    """Return how many vehicles come on each day, and a note on any assumption."""
     assert study.station is not None
     if demand.back_to_back:
         return [BACK_TO_BACK * study.station.hoses] * len(days), ()
-    dates = [hours[own[0]].date() for own in days]
     means, notes = np.full(len(days), float(demand.vehicles_per_day or 0)), []
     if demand.throughput:
-        ambients = [
-            np.average(weather[own], weights=_chances(demand, hours[own])).round(1) for own in days
-        ]
-        masses = mean_fill(study, np.array(ambients))
+        masses = mean_fill(study, ambients)
         means = demand.throughput * 86_400 / masses
         fill = study.display.show(masses.mean(), MASS, 3)
         if means.max() > MAX_A_DAY:
@@ -113,39 +161,22 @@ def _counts(
             f"demand.throughput is taken as {figure(means.mean(), 3)} vehicles a day, since a "
             f"fill to the stop rules takes {fill}. A station that fills them less sells less."
         )
-    expected = means * [demand.day_factor(date.weekday()) for date in dates]
+    expected = means * [day.factor for day in days]
+    if spread := demand.day_to_day:  # a gamma distribution with a mean of 1, and never negative
+        streams = (np.random.default_rng([study.seed, day.date.toordinal(), 1]) for day in days)
+        expected *= [random.gamma(spread**-2, spread**2) for random in streams]
     # Steps of the golden ratio round up on just the right share of any run of days.
-    carries = (0.5 + _GOLDEN * np.array([(date - FIRST_DAY).days for date in dates])) % 1
+    carries = (0.5 + _GOLDEN * np.array([(day.date - FIRST_DAY).days for day in days])) % 1
     return np.floor(expected + carries).astype(int).tolist(), tuple(notes)
 
 
-def _chances(demand: Demand, hours: pd.DatetimeIndex) -> Floats:
-    """Return the chance that a vehicle comes in each hour of one day."""
-    weights = demand.hour_weights(hours[0].weekday())[hours.hour] + 1e-300
-    return np.asarray(weights / weights.sum())
-
-
-def _generated_day(
-    study: Study, demand: Demand, hours: pd.DatetimeIndex, own: np.ndarray, count: int
-) -> np.ndarray:
-    """Return a day's vehicles, which depend on the seed and the date alone."""
-    random, arrivals = (
-        np.random.default_rng([study.seed, hours[own[0]].toordinal()]),
-        study.arrivals,
-    )
-    vehicles = np.zeros(count, VEHICLE)
-    times = 3600 * (
-        random.choice(own, count, p=_chances(demand, hours[own])) + random.random(count)
-    )
-    vehicles["arrival"] = -1 if demand.back_to_back else np.sort(times)
-    vehicles["kind"] = kinds = random.choice(
-        len(arrivals), count, p=[each.share for each in arrivals]
-    )
-    vehicles["initial_pressure"] = np.array([each.vehicle.initial_pressure for each in arrivals])[
-        kinds
-    ]
-    vehicles["wanted_mass"] = np.inf
-    return vehicles
+def _arrivals(
+    day: _Day, count: int, random: np.random.Generator
+) -> tuple[Floats, NDArray[np.intp]]:
+    """Return the times of a day's vehicles, in order, and the kind of each."""
+    hours = np.sort(random.choice(day.hours, count, p=day.chances) + random.random(count))
+    bounds = day.mix.cumsum(axis=1)[hours.astype(int) - day.hours[0]]
+    return 3600 * hours, (bounds[:, :-1] / bounds[:, -1:] <= random.random((count, 1))).sum(axis=1)
 
 
 def perturbed(period: Period, seed: int, number: int) -> Period:

@@ -95,7 +95,7 @@ def _gas(study: FillInputs) -> str:
     sold = [(unit, units.MASS) for column, unit in logged if column == "mass"]
     for names, kind in (
         (("demand.throughput",), units.MASS_FLOW),
-        (("vehicle.capacity",), units.MASS),
+        (("demand.fill_size.mean", "vehicle.capacity"), units.MASS),
         (_DISPENSER_FLOWS, units.MASS_FLOW),
     ):
         sold += [(units.typed_unit(value, kind), kind) for value in _values(study, names)]

@@ -1,6 +1,6 @@
 """The section `demand`: who comes to a station."""
 
-from typing import Annotated, ClassVar, Self
+from typing import TYPE_CHECKING, Annotated, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,42 +14,15 @@ from designopt.tables.times import DateOrder
 
 MAX_A_DAY = 5_000  # generated vehicles
 _SOURCES = ("log", "vehicles_per_day", "throughput", "back_to_back")
-_Weights = tuple[Annotated[float, Number(units.RATIO, 0, 1e9)], ...]
+Weights = tuple[Annotated[float, Number(units.RATIO, 0, 1e9)], ...]
 
 
-class Demand(Section):
-    alternatives: ClassVar = (("log", "vehicles_per_day", "throughput"),)
+class Timed(Section):
+    """A section that says at which hours, and on which days, vehicles come."""
 
-    log: TableFile | None = None
-    """A table of fills. Give this, `vehicles_per_day`, `throughput` or `back_to_back`."""
-    date_order: DateOrder | None = None
-    """For a log whose dates do not show it."""
-    vehicles_per_day: Annotated[int, Count(0, MAX_A_DAY)] | None = None
-    """On the mean day of a week. They are generated from the seed and the fleet."""
-    throughput: Annotated[float, Number(units.MASS_FLOW, "0 kg/day", "100 kg/s")] | None = None
-    """The gas sold on the mean day of a week, as in `1000 GGE/day`. Enough vehicles are generated
-    to take it, if each is filled to the stop rules."""
-    hourly_profile: _Weights | None = None
-    """24 weights from midnight, or 168 from the start of Monday. By default they are equal."""
-    weekday_weights: _Weights | None = None
-    """Seven weights, from Monday, for how busy each day is. By default they are equal."""
-    back_to_back: bool = False
-    """Whether a vehicle is always waiting."""
-    start: Date | None = None
-    """By default, the log's first day, or Monday 2025-01-06."""
-    days: Days | None = None
-    """By default, all of the log; else one, or seven if the days of the week differ."""
-
-    @model_validator(mode="after")
-    def _check_source(self) -> Self:
-        given = [name for name in _SOURCES[:-1] if getattr(self, name) is not None]
-        given += ["back_to_back"] * self.back_to_back
-        if len(given) != 1:
-            spare = next((name for name in given if name != "log"), None)
-            advice = f"; drop one, as with demand.{spare}=null" if given else ""
-            problem = "give one of log, vehicles_per_day, throughput and back_to_back"
-            raise KeyProblem(("log",), problem + advice)
-        return self
+    if TYPE_CHECKING:  # each section describes these keys in its own words
+        hourly_profile: Weights | None = None
+        weekday_weights: Weights | None = None
 
     @model_validator(mode="after")
     def _check_shape(self) -> Self:
@@ -82,3 +55,50 @@ class Demand(Section):
             return 1.0
         weights = self.weekday_weights or [self.hour_weights(day).sum() for day in range(7)]
         return float(7 * weights[weekday] / sum(weights))
+
+
+class FillSize(Section):
+    mean: Annotated[float, Number(units.MASS, "0.01 kg", "20000 kg")]
+    """Over all fills, as in `8 GGE`. In a fleet, each kind takes the same share of its tank."""
+    spread: Annotated[float, Number(units.RATIO, 0, 1.5, hint=" (write 40%)")] = 0.0
+    """The standard deviation among vehicles of one kind, as a share of their mean."""
+
+
+class Demand(Timed):
+    alternatives: ClassVar = (("log", "vehicles_per_day", "throughput"),)
+
+    log: TableFile | None = None
+    """A table of fills. Give this, `vehicles_per_day`, `throughput` or `back_to_back`."""
+    date_order: DateOrder | None = None
+    """For a log whose dates do not show it."""
+    vehicles_per_day: Annotated[int, Count(0, MAX_A_DAY)] | None = None
+    """On the mean day of a week. They are generated from the seed and the fleet."""
+    throughput: Annotated[float, Number(units.MASS_FLOW, "0 kg/day", "100 kg/s")] | None = None
+    """The gas sold on the mean day of a week, as in `1000 GGE/day`. Enough vehicles are generated
+    to take it, if each is filled to the stop rules."""
+    hourly_profile: Weights | None = None
+    """24 weights from midnight, or 168 from the start of Monday. By default they are equal."""
+    weekday_weights: Weights | None = None
+    """Seven weights, from Monday, for how busy each day is. By default they are equal."""
+    day_to_day: Annotated[float, Number(units.RATIO, 0, 1, hint=" (write 20%)")] | None = None
+    """The standard deviation of a day's count of vehicles, as a share of the mean for its weekday.
+    Without it, `simulate` makes every such day as busy as the next."""
+    fill_size: FillSize | None = None
+    """What a generated vehicle takes. It sets each arrival pressure, in place of the tank's."""
+    back_to_back: bool = False
+    """Whether a vehicle is always waiting."""
+    start: Date | None = None
+    """By default, the log's first day, or Monday 2025-01-06."""
+    days: Days | None = None
+    """By default, all of the log; else one, or seven if the days of the week differ."""
+
+    @model_validator(mode="after")
+    def _check_source(self) -> Self:
+        given = [name for name in _SOURCES[:-1] if getattr(self, name) is not None]
+        given += ["back_to_back"] * self.back_to_back
+        if len(given) != 1:
+            spare = next((name for name in given if name != "log"), None)
+            advice = f"; drop one, as with demand.{spare}=null" if given else ""
+            problem = "give one of log, vehicles_per_day, throughput and back_to_back"
+            raise KeyProblem(("log",), problem + advice)
+        return self

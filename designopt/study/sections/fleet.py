@@ -9,6 +9,7 @@ from designopt.errors import suggest
 from designopt.study.fields import KeyProblem, Number, Section
 from designopt.study.folders import options
 from designopt.study.quantities import OneOrMore, Share, TankPressure, check_weights
+from designopt.study.sections.demand import Timed, Weights
 from designopt.study.sections.vehicle import Vehicle
 from designopt.study.yaml_file import read_yaml
 
@@ -23,7 +24,7 @@ def _ready_made(tank: Any) -> Any:
     return read_yaml(options("vehicle")[tank]).data
 
 
-class FleetMember(Section):
+class FleetMember(Timed):
     share: Annotated[float, Number(units.RATIO, positive=True)] = 1.0
     """Of all fills, relative to the others'."""
     tank: Annotated[Vehicle, BeforeValidator(_ready_made)] | None = None
@@ -34,6 +35,10 @@ class FleetMember(Section):
     """By default, the tank's `initial_pressure`."""
     arrival_weights: tuple[Share, ...] | None = None
     """One for each pressure. By default they are equal."""
+    hourly_profile: Weights | None = None
+    """The hours at which this kind comes to a station, in place of `demand.hourly_profile`."""
+    weekday_weights: Weights | None = None
+    """Its busy days, in place of `demand.weekday_weights`. `share` is then that of a whole week."""
 
     @model_validator(mode="after")
     def _check_weights(self) -> Self:
