@@ -11,7 +11,19 @@ from collections.abc import Iterator
 from types import SimpleNamespace
 from typing import Any
 
+import numba
 from numba.core import codegen, compiler, types
+
+from designopt.errors import InputError
+
+# This module uses numba's private parts, which any release may change. Raise the ceiling, here and
+# in pyproject.toml, once the tests pass with a new one.
+NUMBA_RELEASES = ">=0.62,<0.69"
+if not (0, 62) <= numba.version_info.short < (0, 69):
+    raise InputError(
+        f"numba {numba.__version__} is installed, which this release of designopt cannot compile "
+        f"with; run: pip install 'numba{NUMBA_RELEASES}'"
+    )
 
 # These serve array expressions, `with` blocks, `isinstance` and inlining by numba itself.
 _IDLE_PASSES = {"nopython_rewrites", "with_lifting", "LiteralPropagation", "inline_inlinables"}

@@ -1,8 +1,16 @@
 """Kernels are compiled once, with their routines, and a command says so."""
 
-import numpy as np
+import runpy
+import tomllib
+from pathlib import Path
 
+import numba
+import numpy as np
+import pytest
+
+from designopt import InputError
 from designopt.cli import screen
+from designopt.numerics import linking
 from designopt.numerics.compiled import inline, kernel, routine
 
 
@@ -38,3 +46,12 @@ def test_a_first_run_announces_its_compilation_and_a_later_one_equals_it(
     np.testing.assert_allclose(first, points**3 - points**2 + points, rtol=1e-14)
     np.testing.assert_array_equal(first, later)
     assert len(power.signatures) == 1
+
+
+def test_a_numba_beyond_the_ceiling_is_named_with_the_command_that_mends_it(monkeypatch):
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
+    (needed,) = (each for each in project["dependencies"] if each.startswith("numba"))
+    ceiling = tuple(map(int, needed.rpartition("<")[2].split(".")))
+    monkeypatch.setattr(numba, "version_info", numba.version_info._replace(short=ceiling))
+    with pytest.raises(InputError, match=f"pip install '{needed}'"):
+        runpy.run_path(linking.__file__)
