@@ -10,6 +10,7 @@ import pandas as pd
 from designopt import units
 from designopt.errors import InfeasibleError, InputError, suggest
 from designopt.search import picks
+from designopt.search.axes import Axis
 from designopt.search.bounds import AT_LEAST, AT_MOST, Bound
 from designopt.search.fronts import non_dominated
 from designopt.search.result import OptimizeResult
@@ -36,25 +37,41 @@ def metric_named(name: str, flag: str) -> Metric:
     return metric
 
 
-def parse_conditions(conditions: Sequence[str], study: Study) -> list[Bound]:
-    """Read conditions such as `fill_time<=3 min`. A column's name gives a number its unit."""
-    limits = []
+def parse_conditions(
+    conditions: Sequence[str], study: Study, variables: Sequence[Axis] = ()
+) -> list[Bound]:
+    """Read conditions such as `fill_time<=3 min`. A column's name gives a number its unit.
+
+    The bound on a bank's pressure or on a variable has that setting's key.
+    """
+    kind, limits = study.search.kind, []
+    banks = [
+        Axis(f"bank_{i + 1}", kind.bank_key.format(i), 0.0, 0.0)
+        for i in range(len(kind.banks(study)))
+    ]
+    subjects: list[Axis | Metric] = [*variables, *banks, *METRICS.values()]
+    known = {each.column: each for each in subjects} | {each.name: each for each in subjects}
     for condition in conditions:
         match = re.fullmatch(r"([^<>=]+)([<>])=?(.+)", condition)
         if match is None:
             raise InputError(
                 f"--where: cannot read '{condition}'; write it as in 'fill_ratio>=0.9'"
             )
-        metric, value = metric_named(match[1], "--where"), match[3].strip()
-        if match[1].strip() != metric.name and value[-1:].isdecimal():
-            value += f" {metric.dimension.unit}"
+        name, value = match[1].strip(), match[3].strip()
+        if name not in known:
+            names = dict.fromkeys(each.name for each in subjects)
+            raise InputError(
+                f"--where: '{name}' is not a figure or a setting; {suggest(name, names)}"
+            )
+        subject = known[name]
+        if name != subject.name and value[-1:].isdecimal():
+            value += f" {subject.dimension.unit}"
         try:
-            bound = units.parse_quantity(value, metric.dimension, study.gas_basis)
+            bound = units.parse_quantity(value, subject.dimension, study.gas_basis)
         except ValueError as error:
-            raise InputError(f"--where {metric.name}: {error}") from None
-        limits.append(
-            Bound(metric.name, AT_LEAST if match[2] == ">" else AT_MOST, bound, "--where")
-        )
+            raise InputError(f"--where {subject.name}: {error}") from None
+        key = subject.key if isinstance(subject, Axis) else "--where"
+        limits.append(Bound(subject.name, AT_LEAST if match[2] == ">" else AT_MOST, bound, key))
     return limits
 
 
@@ -150,14 +167,19 @@ def _front_at(run: OptimizeResult, ambient: str | None, notes: list[str]) -> pd.
 
 def _meeting(table: pd.DataFrame, conditions: list[Bound], display: Display) -> pd.DataFrame:
     for index, bound in enumerate(conditions):
-        metric = METRICS[bound.name]
-        values = table[metric.column].to_numpy(float) * metric.dimension.scale
+        subject = METRICS.get(bound.name) or Axis(bound.name, bound.key, 0.0, 0.0)
+        values = table[subject.column].to_numpy(float) * subject.dimension.scale
         missed = bound.excess(values)
         if missed.all():
+            nearest = values[missed.argmin()]
+            shown = (
+                bound.show(nearest, display)
+                if isinstance(subject, Metric)
+                else display.show(nearest, subject.shown_as, 5)
+            )
             raise InfeasibleError(
                 f"no design {'that meets the earlier conditions ' if index else ''}has "
-                f"{bound.condition(display)}; the nearest has "
-                f"{bound.show(values[missed.argmin()], display)}"
+                f"{bound.condition(display)}; the nearest has {shown}"
             )
         table = table[missed == 0]
     return table

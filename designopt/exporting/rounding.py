@@ -19,6 +19,7 @@ from designopt.search.kinds import kind_of
 from designopt.search.problem import Problem
 from designopt.search.result import OptimizeResult
 from designopt.study.fields import Number
+from designopt.study.metrics import METRICS
 from designopt.study.schema import Study
 from designopt.study.sections.search import number_at, value_at
 from designopt.units.dial import Dial
@@ -61,17 +62,29 @@ def round_design(
     run: OptimizeResult, design: pd.Series, dial: Dial, conditions: Sequence[Bound]
 ) -> Rounded:
     """Return the nearest rounded design that meets the limits, or else the closest to them."""
-    settings, searched = _settings(run, design, dial), [axis.key for axis in run.variables]
+    settings = [_within(each, conditions) for each in _settings(run, design, dial)]
+    searched = [axis.key for axis in run.variables]
+    conditions = [bound for bound in conditions if bound.name in METRICS]
     highest = {s.key: max(s.exact, *(option[0] for option in s.options)) for s in settings}
     problem = kind_of(run.study).problem.for_design(run.study, design, highest)
     rank, options = _nearest(problem, settings, searched, conditions)
-    if any(rank) and run.study.search.service:
-        # Rounding the stop pressure down can use up the little that today's service leaves.
+    if (any(rank) and run.study.search.service) or (conditions and rank[1]):
+        # Rounding the stop pressure down can use up the little that such a limit leaves.
         kept = [s if s.key in searched else _as_today(run.study, s) for s in settings]
         rank, options = min((rank, options), _nearest(problem, kept, searched, conditions))
     values, written = zip(*options, strict=True)
     study = load_study(problem.study, dict(zip(highest, written, strict=True)))
     return Rounded(study, {s.key: s.exact for s in settings}, problem, np.array([values]))
+
+
+def _within(setting: Setting, conditions: Sequence[Bound]) -> Setting:
+    """Keep the options that meet the conditions on a setting. If none does, it is not rounded."""
+    own = [bound for bound in conditions if bound.key == setting.key]
+    kept = [o for o in setting.options if not any(b.excess(np.array(o[0])) for b in own)]
+    number = number_at(setting.key)
+    if not kept and isinstance(number, Number):
+        kept = [(setting.exact, number.write(setting.exact))]
+    return replace(setting, options=kept or setting.options)
 
 
 def _as_today(study: Study, setting: Setting) -> Setting:

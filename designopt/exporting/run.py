@@ -54,7 +54,8 @@ def export(
         ({"": source}, []) if isinstance(source, OptimizeResult) else _runs(Path(source), job)
     )
     study = next(iter(runs.values())).study
-    conditions = parse_conditions([where] if isinstance(where, str) else where, study)
+    variables = [axis for run in runs.values() for axis in run.variables]
+    conditions = parse_conditions([where] if isinstance(where, str) else where, study, variables)
 
     def sheet(choice: Choice) -> Setpoints:
         if skipped:

@@ -17,6 +17,7 @@ from designopt.gas.tabulate import gas_table
 from designopt.search.bounds import Bound, Miss
 from designopt.search.result import OptimizeResult, baselines_for
 from designopt.search.verdicts import cautions
+from designopt.study.metrics import METRICS
 from designopt.study.schema import Study
 from designopt.study.sections.search import SEARCHABLE, number_at, value_at
 from designopt.units.dial import Dial
@@ -90,7 +91,7 @@ def make_setpoints(
 
 def _misses(rounded: Rounded, outcomes: np.recarray, conditions: Sequence[Bound]) -> list[str]:
     problem, misses = rounded.problem, rounded.problem.misses(outcomes)
-    for bound in conditions:
+    for bound in (each for each in conditions if each.name in METRICS):  # rounding keeps the rest
         if bound.excess(value := problem.over_cases(outcomes, bound.name)).any():
             misses.append(Miss(bound, float(value[0])))
     display, every = problem.study.display, (*problem.bounds, *conditions)

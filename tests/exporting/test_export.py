@@ -73,6 +73,22 @@ def test_picks(run, folder):
     assert export(run).source["design_id"] == picked()
 
 
+def test_rounding_keeps_a_condition_on_a_setting(run):
+    design = run.named()["knee"]
+    number, exact = int(design["design_id"]), 10 * design["bank_1_MPa"]
+    free = values(export(run, pick=number, step=10))["bank_1"]
+    sense, side = (">=", 1) if free < exact else ("<=", -1)  # against the way that it rounds
+    bound = f"bank_1{sense}{exact - side * 1e-4} bar"
+    kept = values(export(run, pick=number, step=10, where=bound))["bank_1"]
+    assert kept == free + 10 * side
+    narrow = [f"bank_1>={exact - 1e-4} bar", f"bank_1_MPa<={exact / 10 + 1e-5}"]
+    assert values(export(run, pick=number, where=narrow))["bank_1"] == pytest.approx(exact)
+    with pytest.raises(InfeasibleError, match=f"the nearest has {exact:.5g} bar"):
+        export(run, pick=number, where="bank_1>=400 bar")
+    with pytest.raises(InputError, match="not a figure or a setting"):
+        export(run, where="bank_4>=400 bar")
+
+
 def test_rounding_keeps_a_limit_that_the_nearest_step_would_break():
     limits = {"fill_ratio": {"min": 0.91}}
     result = optimize(car(ambient="standard", optimizer__generations=20, search__limits=limits))
