@@ -16,12 +16,12 @@ if TYPE_CHECKING:
     from designopt.outputs.saving import save
     from designopt.recommending.result import RecommendResult
     from designopt.recommending.run import recommend
+    from designopt.sampling.evaluating import evaluate
+    from designopt.sampling.sensitivity import SensitivityResult, sensitivity
     from designopt.scheduling.run import ScheduleResult, schedule
-    from designopt.search.evaluating import evaluate
     from designopt.search.pymoo_problem import problem
     from designopt.search.result import OptimizeResult
     from designopt.search.run import optimize
-    from designopt.search.sensitivity import SensitivityResult, sensitivity
     from designopt.station.run import SimulateResult, simulate
     from designopt.study.schema import Study
 
@@ -56,10 +56,10 @@ __all__ = [
 ]
 
 _MODULES = {
-    "SensitivityResult": "search.sensitivity",
-    "sensitivity": "search.sensitivity",
+    "SensitivityResult": "sampling.sensitivity",
+    "sensitivity": "sampling.sensitivity",
     "problem": "search.pymoo_problem",
-    "evaluate": "search.evaluating",
+    "evaluate": "sampling.evaluating",
     "plot": "outputs.plots",
     "RecommendResult": "recommending.result",
     "recommend": "recommending.run",

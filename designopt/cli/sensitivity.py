@@ -4,7 +4,7 @@ from pathlib import Path
 
 from designopt.cli import screen
 from designopt.outputs.runs.sensitivity.text import figure_rows, input_rows, scope
-from designopt.search.sensitivity import SensitivityResult, sensitivity
+from designopt.sampling.sensitivity import SensitivityResult, sensitivity
 from designopt.study.schema import Study
 
 

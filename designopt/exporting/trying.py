@@ -15,7 +15,7 @@ from designopt.filling.tables import stage_table
 from designopt.gas.equations import Fluid
 from designopt.gas.tabulate import gas_table
 from designopt.loading.assembly import load_study
-from designopt.search.fill_problem import FillProblem
+from designopt.search.fills.problem import FillProblem
 from designopt.search.periods import count_days
 from designopt.search.proof import check_fill_designs, panel_for, prove
 from designopt.search.sizing import sizing_notes

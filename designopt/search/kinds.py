@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from designopt.numerics.compiled import Floats
 from designopt.search import reviews
 from designopt.search.archive import Archive
-from designopt.search.fill_problem import FillProblem
+from designopt.search.fills.problem import FillProblem
 from designopt.search.problem import Problem
 from designopt.search.result import OptimizeResult
 from designopt.search.shortlist import shortlist, whole_front

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from designopt.numerics.compiled import Floats
-from designopt.search.fill_problem import FillProblem, front_warnings, named_warnings
+from designopt.search.fills.problem import FillProblem, front_warnings, named_warnings
 from designopt.search.periods import count_days
 from designopt.search.proof import TODAY, check_fill_designs, checks_table, prove
 from designopt.search.result import OptimizeResult

@@ -9,7 +9,7 @@ from pymoo.core.termination import NoTermination
 from pymoo.operators.selection.tournament import TournamentSelection
 from pymoo.problems import get_problem
 
-from designopt.search.nsga2 import Nsga2Search
+from designopt.search.optimizers.nsga2 import Nsga2Search
 
 
 def tournament(population, pairs, **_):

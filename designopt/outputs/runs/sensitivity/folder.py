@@ -7,7 +7,7 @@ from designopt.outputs.report.page import plain_page
 from designopt.outputs.runs import Contents
 from designopt.outputs.runs.sensitivity.text import figure_rows, input_rows, scope
 from designopt.outputs.tables import read_table, records
-from designopt.search.sensitivity import SensitivityResult
+from designopt.sampling.sensitivity import SensitivityResult
 from designopt.study.schema import Study
 
 TABLE = "indices.csv"

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from designopt.outputs.plotting import PALETTE, new_figure, styled
 from designopt.outputs.runs.sensitivity.text import findings, ranges
-from designopt.search.sensitivity import SensitivityResult
+from designopt.sampling.sensitivity import SensitivityResult
 
 
 @styled

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from designopt.search.sensitivity import SensitivityResult
-from designopt.search.uncertain import dimension_of
+from designopt.sampling.sensitivity import SensitivityResult
+from designopt.sampling.uncertain import dimension_of
 from designopt.study.metrics import METRICS, Shown
 from designopt.tariffs.rates import Rates
 

@@ -12,8 +12,8 @@ from designopt import units
 from designopt.errors import InputError, suggest
 from designopt.loading.assembly import load_study, ready_for
 from designopt.numerics.compiled import Floats
+from designopt.sampling.batches import BATCHES, Batch
 from designopt.search.axes import key_problem
-from designopt.search.batches import BATCHES, Batch
 from designopt.study import keys
 from designopt.study.fields import Count, Number
 from designopt.study.schema import Study

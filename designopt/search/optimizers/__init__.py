@@ -5,7 +5,7 @@ from typing import Protocol
 from designopt.errors import InputError
 from designopt.numerics.compiled import Floats
 from designopt.search.archive import Archive
-from designopt.search.grid import GridSearch, default_points
+from designopt.search.optimizers.grid import GridSearch, default_points
 from designopt.search.problem import Scores
 from designopt.search.space import Space
 from designopt.study.schema import Study
@@ -35,12 +35,12 @@ def make_optimizer(
         return grid
     # Each library takes a while to import, so only the one in use is.
     if isinstance(settings, Nsga2):
-        from designopt.search.nsga2 import Nsga2Search
+        from designopt.search.optimizers.nsga2 import Nsga2Search
 
         size = settings.population * settings.generations
         _require_size(size, "optimizer.population times optimizer.generations")
         return Nsga2Search(settings, space, len(names), study.seed)
-    from designopt.search.pso import PsoSearch
+    from designopt.search.optimizers.pso import PsoSearch
 
     size = settings.particles * settings.iterations
     _require_size(size, "optimizer.particles times optimizer.iterations")

@@ -10,8 +10,8 @@ import pytest
 from designopt import InputError, load_study, report, save
 from designopt.outputs.plots import plot
 from designopt.outputs.saving import load_result
-from designopt.search.sensitivity import sensitivity, sobol_indices
-from designopt.search.uncertain import Input, usual_inputs
+from designopt.sampling.sensitivity import sensitivity, sobol_indices
+from designopt.sampling.uncertain import Input, usual_inputs
 from tests.stations import car, reference
 
 pytest.importorskip("SALib")

@@ -9,8 +9,8 @@ import pandas as pd
 
 from designopt.errors import InputError
 from designopt.numerics.compiled import Floats
-from designopt.search.evaluating import evaluate
-from designopt.search.uncertain import Input, given_inputs, usual_inputs
+from designopt.sampling.evaluating import evaluate
+from designopt.sampling.uncertain import Input, given_inputs, usual_inputs
 from designopt.study.metrics import METRICS
 from designopt.study.result import ShownInNotebooks
 from designopt.study.schema import Study

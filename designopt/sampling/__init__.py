@@ -1,0 +1,1 @@
+"""Many variations of a study at once: sampling plans and sensitivity."""

@@ -1,0 +1,1 @@
+"""Designs judged on single fills."""

@@ -1,0 +1,1 @@
+"""The one search of a station: its variables, days, limits, choice and proof."""
