@@ -8,15 +8,14 @@ each power of speed.
 import math
 from collections.abc import Collection
 from typing import NamedTuple
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element
 
 import numpy as np
-from defusedxml import DefusedXmlException, ElementTree
 from numpy.typing import NDArray
 
 from designopt.errors import InputError, suggest
 from designopt.tables.input_file import InputFile
-from designopt.tables.text import decode
+from designopt.tables.markup import read_xml, tag
 
 Floats = NDArray[np.float64]
 _DRIVES = {
@@ -86,14 +85,7 @@ def _nearest(name: str, known: Collection[str]) -> str:
 
 
 def _stations(file: InputFile) -> dict[str, Element]:
-    try:
-        root = ElementTree.fromstring(decode(file.content, file.path).lstrip())
-    except DefusedXmlException:
-        raise InputError(
-            f"{file.path} declares XML entities, which are refused; remove its DOCTYPE"
-        ) from None
-    except ParseError as error:
-        raise InputError(f"{file.path} is not a GasLib .cs file, which is XML: {error}") from None
+    root = read_xml(file, "a GasLib .cs file")
     stations = {each.get("id", ""): each for each in root.findall("{*}compressorStation")}
     if not stations:
         raise InputError(f"{file.path} has no compressorStation; name a GasLib .cs file")
@@ -127,7 +119,7 @@ def _compressor(element: Element) -> GasLibTurbo | GasLibPiston:
     speeds = _value(element, "speedMin", "per_min"), _value(element, "speedMax", "per_min")
     if not 0 < speeds[0] <= speeds[1]:
         raise ValueError(f"{element.get('id')} needs a speedMin above 0 and at most its speedMax")
-    if _tag(element) != "pistonCompressor":
+    if tag(element) != "pistonCompressor":
         return GasLibTurbo(
             *speeds,
             _coefficients(element, "n_isoline", 9).reshape(3, 3),
@@ -150,7 +142,7 @@ def _compressor(element: Element) -> GasLibTurbo | GasLibPiston:
 
 
 def _drive(element: Element) -> GasLibDrive:
-    name, kind = element.get("id", ""), _tag(element)
+    name, kind = element.get("id", ""), tag(element)
     if kind not in _DRIVES:
         raise ValueError(
             f"{name} is a {kind}; the drives that can be used are {', '.join(_DRIVES)}"
@@ -163,10 +155,6 @@ def _drive(element: Element) -> GasLibDrive:
         _coefficients(element, "energy_rate_fun", 3),
         np.pad(limit, (0, 9 - len(limit))).reshape(3, 3),
     )
-
-
-def _tag(element: Element) -> str:
-    return element.tag.rpartition("}")[2]
 
 
 def _coefficients(element: Element, name: str, count: int) -> Floats:

@@ -2,7 +2,6 @@
 
 import re
 from bisect import bisect
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -15,8 +14,8 @@ from designopt.errors import InputError, suggest
 from designopt.numerics.compiled import Floats
 from designopt.study.sections.demand import Demand
 from designopt.tables.grid import alike
-from designopt.tables.headers import any_unit, looks_like_unit, plain, unit_in
-from designopt.tables.table import Column, Table, counted, listed, read_table
+from designopt.tables.headers import any_unit, plain, unit_in
+from designopt.tables.table import UNIT_NAMES, Column, Table, counted, listed, read_table
 from designopt.tables.time_columns import NO_TIMES, find_time_columns
 from designopt.tables.times import NAMES, Times, read_times
 from designopt.units import GasBasis
@@ -30,12 +29,8 @@ _MASSES = (
 )
 _PRESSURES = ("initial pressure", "arrival pressure", "start pressure", "starting pressure")
 _DURATIONS = ("duration", "fill duration", "fill time", "filling time", "fueling time")
-_MEASURES = (
-    *("unit of measure", "units of measure", "uom", "measure", "measurement unit", "unit type"),
-    *("quantity unit", "qty unit", "volume unit", "fuel unit", "unit", "units", "einheit"),
-)
 _ROLES = (*NAMES[:2], "mass", "initial pressure", "vehicle", "duration", "product")
-_KNOWN = (*_ROLES, *NAMES, *_MASSES, *_PRESSURES, *_DURATIONS, *_MEASURES)
+_KNOWN = (*_ROLES, *NAMES, *_MASSES, *_PRESSURES, *_DURATIONS, *UNIT_NAMES)
 # These match plain headers.
 _SOME_QUANTITY = re.compile(
     "qty|quant|volum|gallon|lit(re|er)|weight|mass|[gd]ge|kg|sold|dispens|menge"
@@ -226,7 +221,7 @@ def _masses(table: Table, gas: GasBasis) -> Floats | None:
             table.advise("columns", "mass", "?")
             table.advise("units", "mass", "?")
         return None
-    codes, measures = _row_units(table, column)
+    codes, measures = table.row_units(column)
     for unit in (unit for unit in measures if not _is_gas_unit(unit)):
         table.advise("columns", "mass", table.label(table.headers.index(column.header)))
         in_gallons = re.match(r"(?i)(us ?)?ga(l|$)", unit) or "gallon" in column.header.lower()
@@ -241,33 +236,6 @@ def _masses(table: Table, gas: GasBasis) -> Floats | None:
     except ValueError as error:
         raise InputError(f"{table.path}, column '{column.header}': {error}") from None
     return np.asarray(column.numbers().clip(-1e30, 1e30) * factors[codes])
-
-
-def _row_units(table: Table, masses: Column) -> tuple[NDArray[np.intp] | int, Sequence[str]]:
-    """Return the units that the masses are in, and which of them each row has."""
-    for name in _MEASURES:
-        places = [i for i, header in enumerate(table.headers) if plain(header) == plain(name)]
-        if not places or table.headers[places[0]] == masses.header:
-            continue
-        column = table.column(places[0])
-        # A bare "Unit" is more often the number of a vehicle.
-        if (
-            name.startswith("unit")
-            and " " not in name
-            and not any(map(looks_like_unit, column.sample))
-        ):
-            continue
-        codes, measures = column.distinct
-        if not masses.unit and len(measures) < 20:
-            return codes, measures
-        if others := [
-            m for m in measures[:20] if _is_gas_unit(m) and plain(m) != plain(masses.unit)
-        ]:
-            table.note(
-                f"'{masses.header}' is read in {masses.unit}, though '{column.header}' has "
-                f"{listed(others)}."
-            )
-    return 0, [masses.known_unit]
 
 
 def _without_refunds(table: Table, masses: Floats) -> Floats:

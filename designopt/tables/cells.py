@@ -36,6 +36,7 @@ def _text_sheet(file: InputFile) -> Sheet:
     if "\r" in text:
         text = text.replace("\r", "") if "\r\n" in text[:_HEAD_SIZE] else text.replace("\r", "\n")
     _check_text(text, file)
+    _check_size(text.count("\n"), 0, file)
     stated = re.match(r'"?sep=([!#-~\t])"?[,;\t]*(?=\n)', text)
     text = text[stated.end() :] if stated else text
     delimiter = stated[1] if stated else _delimiter(text)
@@ -123,6 +124,8 @@ def _workbook(file: InputFile) -> list[Sheet]:
                 raise ValueError("it is too large")
             if "[Content_Types].xml" not in archive.namelist():
                 raise ValueError("it is another kind of archive; unpack it, or save it as .xlsx")
+            for name in (name for name in archive.namelist() if "worksheets/" in name):
+                _count_rows(archive, name, file)
         with warnings.catch_warnings(action="ignore"):  # about styles that it does not support
             book = openpyxl.load_workbook(io.BytesIO(file.content), read_only=True, data_only=True)
             return [_worksheet(sheet, file) for sheet in book.worksheets]
@@ -132,6 +135,15 @@ def _workbook(file: InputFile) -> list[Sheet]:
         raise InputError(
             f"{file.path} is not an .xlsx workbook that can be read: {error}"
         ) from None
+
+
+def _count_rows(archive: zipfile.ZipFile, name: str, file: InputFile) -> None:
+    """Refuse a sheet that is too long before parsing it, which is a hundred times slower."""
+    rows = 0
+    with archive.open(name) as sheet:
+        while part := sheet.read(1 << 22):
+            rows += part.count(b"row>") - part.count(b"<row>") - part.count(b"<x:row>")
+            _check_size(rows, 0, file)
 
 
 def _worksheet(sheet: Any, file: InputFile) -> Sheet:

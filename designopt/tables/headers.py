@@ -12,7 +12,7 @@ _BRACKETS = re.compile(r"([^(\[]*)[(\[](.*)[)\]][\s*]*")
 _BRACKET_FORMS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _UNIT_WORDS = """mpa kpa pa bar barg bara psi psig psia kg kgs g t lb lbs k degc degf c f l m3 s sec
     seconds min minutes h hours kw mw hp kj j w rpm mm m ft percent pct frac litres liters scfm
-    scmh celsius fahrenheit gal gallons"""
+    scmh wh mwh celsius fahrenheit gal gallons"""
 _UNITS = {*_UNIT_WORDS.split(), *MEASURES}
 
 # The words that the header of a column of times is made of, by what each says.

@@ -1,7 +1,7 @@
 """Read a table as its form says, and find its columns by name."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +16,18 @@ from designopt.tables.cells import read_sheets
 from designopt.tables.column import Column
 from designopt.tables.form import Form
 from designopt.tables.grid import Sheet
-from designopt.tables.headers import any_unit, name_and_unit, plain, unit_in
+from designopt.tables.headers import any_unit, looks_like_unit, name_and_unit, plain, unit_in
 from designopt.tables.input_file import InputFile
+from designopt.units import Dimension
 
-__all__ = ["Column", "Table", "counted", "listed", "read_table"]
+__all__ = ["UNIT_NAMES", "Column", "Table", "counted", "listed", "read_table"]
 
+# The headers of a column that gives each row's unit.
+UNIT_NAMES = (
+    *("unit of measure", "units of measure", "uom", "measure", "measurement unit", "unit type"),
+    *("quantity unit", "qty unit", "volume unit", "fuel unit", "usage unit", "unit", "units"),
+    "einheit",
+)
 _YAML_WORDS = {"true": ("yes", "on"), "false": ("no", "off")}  # YAML reads Norway's NO as false
 
 
@@ -125,6 +132,42 @@ class Table:
             self.advise("columns", names[0], "?")
             raise self.refusal(f"has no column '{names[0]}'")
         return column
+
+    def unit_column(self) -> Column | None:
+        """Return the column that gives each row's unit, if there is one."""
+        places = {plain(header): index for index, header in reversed([*enumerate(self.headers)])}
+        for name in (name for name in UNIT_NAMES if plain(name) in places):
+            column = self.column(places[plain(name)])
+            # A bare "Unit" is more often the number of a vehicle, and "Units" an amount.
+            if name not in ("unit", "units") or any(map(looks_like_unit, column.sample)):
+                return column
+        return None
+
+    def row_units(self, column: Column) -> tuple[NDArray[np.intp] | int, Sequence[str]]:
+        """Return which of a column's units each row has, and those units."""
+        beside = self.unit_column()
+        if beside is None or beside.header == column.header:
+            return 0, [column.known_unit]
+        codes, measures = beside.distinct
+        if not column.unit and len(measures) < 20:
+            return codes, measures
+        stated = plain(column.unit)
+        if others := [m for m in measures[:20] if looks_like_unit(m) and plain(m) != stated]:
+            self.note(
+                f"'{column.header}' is read in {column.unit}, though '{beside.header}' has "
+                f"{listed(others)}."
+            )
+        return 0, [column.known_unit]
+
+    def quantities(self, column: Column, dimension: Dimension, **limits: Any) -> NDArray[Any]:
+        """Return `column.quantities`, by a column of units if it has no unit of its own."""
+        codes, measures = self.row_units(column)
+        values = np.empty(len(self))
+        for code, unit in enumerate(measures):
+            rows = np.broadcast_to(codes == code, len(self))
+            part = replace(column, unit=unit, saved=column.saved[rows], rows=column.rows[rows])
+            values[rows] = part.quantities(dimension, **limits)
+        return values
 
     def unused(self, names: Sequence[str]) -> list[str]:
         """Return the headers that are none of these names, and that the form does not name."""

@@ -57,6 +57,11 @@ def fixed_zone(hours: float) -> str:
     return f"UTC{'-' if hours < 0 else '+'}{whole:02}:{minutes:02}" if hours else "UTC"
 
 
+def with_summer_time(hours: float) -> str | None:
+    """Return the best known zone that is some hours ahead of UTC in winter, and changes clocks."""
+    return next((z for z, (own, names) in _ZONES.items() if own == hours and " " in names), None)
+
+
 def _seasons(site: str) -> list[pd.Timestamp]:
     return [pd.Timestamp(2024, month, 15).tz_localize(site) for month in (1, 7)]
 

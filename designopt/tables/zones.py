@@ -99,6 +99,23 @@ def instants_of(times: Times, zone: str | None, *, by_order: bool = False) -> Fl
     )
 
 
+def near_clock_change(clock: pd.DatetimeIndex, zone: str | None) -> NDArray[np.bool_]:
+    """Return which times are in the small hours of a day on which the clocks change.
+
+    With no zone, that may be any Sunday of the months in which most countries change them.
+    """
+    days = clock.normalize()
+    if zone is None:
+        changes = (days.day_of_week == 6) & days.month.isin((3, 4, 10, 11))
+    else:
+        first, last = (
+            (days + hours * _HOUR).tz_localize(zone, np.ones(len(days), bool), "shift_forward")
+            for hours in (-2, 6)
+        )
+        changes = last - first != 8 * _HOUR
+    return np.asarray(changes & (clock.hour < 5))
+
+
 def _is_broken(seconds: Floats) -> bool:
     return bool(np.isnan(seconds).any()) or not pd.Index(seconds).is_unique
 

@@ -48,7 +48,8 @@ SPELLINGS: dict[tuple[int, ...], dict[str, float]] = {
     (0, 0, 0, 1): {"K": 1, "delta_degC degC c": 1, "delta_degF degF f": 5 / 9},
     (1, -1, -2, 0): {"Pa": 1, "kPa": 1e3, "MPa": 1e6, "bar": 1e5, "psi": 6894.757293168361},
     (1, 2, -2, 0): {
-        **{"J": 1, "kJ": 1e3, "MJ": 1e6, "GJ": 1e9, "kWh": 3.6e6, "MWh": 3.6e9},
+        **{"J": 1, "kJ": 1e3, "MJ": 1e6, "GJ": 1e9, "Wh": 3600},
+        **{"kWh": 3.6e6, "MWh": 3.6e9},
         **{"international_british_thermal_unit Btu": BTU, "kcal": 4184},
     },
     (1, 2, -3, 0): {"W": 1, "kW": 1e3, "MW": 1e6, "hp bhp": 745.6998715822701},
