@@ -22,6 +22,7 @@ class Costs(NamedTuple):
 
     rows: pd.DataFrame
     columns: dict[str, Floats]
+    warnings: list[str]
 
 
 def billing_of(hours: Hours, rates: Rates | None, currency: str) -> Billing:
@@ -53,35 +54,29 @@ def plan_costs(plant: Plant, hours: Hours, plan: Plan, billing: Billing, base_lo
 
     kwh = ((settings.consumption * electric).sum(axis=1) + base_load) * to_kwh
     metered = (electric_power(settings) + base_load) * to_kwh
-    rows, peaks = (
-        billing.rows(
-            kwh,
-            item(
-                "from fuel",
-                "kWh",
-                settings.consumption * ~electric * to_kwh,
-                energy * ~electric,
-                "energy",
-            ),
-            item("for running", "h", running / 3600, by_time),
-            item("for starts and switches", "starts", starts.astype(float), changes),
-            item("for gas compressed", "kg", settings.flow * seconds, by_mass),
-        ),
-        billing.rows(metered),
+    fuel = settings.consumption * ~electric * to_kwh
+    rows = billing.rows(
+        kwh,
+        item("from fuel", "kWh", fuel, energy * ~electric, "energy"),
+        item("for running", "h", running / 3600, by_time),
+        item("for starts and switches", "starts", starts.astype(float), changes),
+        item("for gas compressed", "kg", settings.flow * seconds, by_mass),
+        metered=metered,
     )
-    rows = pd.concat([rows[rows["charge"] != "demand"], peaks[peaks["charge"] == "demand"]])
     rows = rows[(rows["quantity"] != 0) | (rows["cost"] != 0)]
     months = pd.DatetimeIndex(hours.clock).strftime("%Y-%m").to_numpy()
+    peaks = _demand_costs(billing, metered, settings.metered)
+    ratcheted = _spread(rows, "demand", months, peaks, peaks) if billing.charges.ratchet else 0.0
     columns = {
         # Higher tiers and the base load are in the bill, but not in the plan's own prices.
         "energy_cost": energy
         + _spread(rows, "energy", months, settings.consumption * electric, energy),
         "running_cost": by_time + by_mass,
         "transition_cost": changes,
-        "demand_cost": _demand_costs(billing, metered, settings.metered),
+        "demand_cost": peaks + ratcheted,
         "fixed_cost": _spread(rows, "fixed", months, 0 * energy, 0 * energy),
     }
-    return Costs(rows.sort_values("month", kind="stable", ignore_index=True), columns)
+    return Costs(rows.reset_index(drop=True), columns, billing.warnings(kwh, metered))
 
 
 def _shares(weights: Floats) -> Floats:

@@ -93,6 +93,11 @@ def tariff_warnings(rates: Rates | None, hours: Hours, plan: Plan) -> list[str]:
         warnings.append(
             "The bill counts the tariff's tiers of energy, but the plan is made at the first."
         )
+    if charges.ratchet or any(charges.minimum):
+        warnings.append(
+            "The bill counts the tariff's ratchet or minimum, but the plan weighs each month's "
+            "peak and energy at their own prices, so a cheaper one may exist."
+        )
     if not hours.on_tariff and (charges.peaks or charges.per_day or charges.per_month):
         warnings.append(
             "The tariff's demand and fixed charges are paid, but not its price of energy, which "

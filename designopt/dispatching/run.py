@@ -109,7 +109,7 @@ def dispatch(study: Study, *, progress: Callable[[float], None] | None = None) -
     if chosen["cost"].sum() > baseline["cost"].sum():  # by rounding, or a cap that was not tried
         best, ours, chosen = manual, theirs, baseline.copy()
     by_step = tables.step_table(hours, best, solver.capacity["flow"], chosen, baseline)
-    notes += checks.tariff_warnings(rates, hours, best)
+    notes += [*checks.tariff_warnings(rates, hours, best), *ours.warnings]
     notes += checks.plan_warnings(study, solver, hours, best)
     return DispatchResult(
         study,

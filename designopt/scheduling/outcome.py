@@ -15,7 +15,7 @@ from designopt.scheduling.planning import Plan, front_of, plan
 from designopt.scheduling.problem import FrontPoint
 from designopt.scheduling.switches import pressure_switch
 from designopt.station.figures import station_figures, step_kwh
-from designopt.tariffs.billing import Bill
+from designopt.tariffs.billing import Bill, Billing
 from designopt.tariffs.rates import Rates
 from designopt.units import JOULES_PER_KWH, MASS, POWER
 from designopt.units.display import Display, money
@@ -30,13 +30,25 @@ class Operation(NamedTuple):
     kwh: Floats
     drawn: Floats  # kg, by step and bank
     levels: Floats  # kg after each step, by bank
-    bill: Bill
     restoring_cost: float  # of bringing the stored gas back to where it began, at the mean price
+    billing: Billing
     upkeep: float = 0.0
 
     @property
+    def bill(self) -> Bill:
+        return self.billing(self.kwh)
+
+    @property
+    def top_up(self) -> float:
+        """What a minimum charge adds to the bill."""
+        return float(self.bill.fixed - self.billing.fixed)
+
+    @property
     def valued_cost(self) -> float:
-        return float(self.bill.total + self.restoring_cost + self.upkeep)
+        # Under a minimum, a little more or less electricity costs the same.
+        top_up, restoring = self.top_up, self.restoring_cost
+        restoring = max(restoring - top_up, 0.0) if top_up > 0 else restoring
+        return float(self.bill.total + restoring + self.upkeep)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,10 +76,18 @@ class Outcome:
         kwh = (1.0 if spans_months else most) * site.step_kwh * LONGEST_MONTH / site.step
         return self.rates.passes_first_tier(site.power / 1e3, kwh)
 
+    @cached_property
+    def spans_terms(self) -> bool:
+        """Whether a ratchet or a minimum ties months together, which the plan prices apart."""
+        times, billing = self.posed.site.times, self.posed.billing
+        is_floored = self.scheduled.top_up > 0
+        spans_months = (times[0].year, times[0].month) != (times[-1].year, times[-1].month)
+        return spans_months and bool(billing.charges.ratchet or is_floored)
+
     @property
     def is_optimal(self) -> bool:
         is_proven = self.plan.fewest_starts and not (self.plan.gap or self.plan.corrections)
-        return is_proven and not self.is_tiered
+        return is_proven and not (self.is_tiered or self.spans_terms)
 
     def warnings(self, display: Display) -> Iterator[str]:
         if self.plan.gap:
@@ -83,6 +103,12 @@ class Outcome:
                 "The tariff has tiers that this load can reach. The costs count them, but the "
                 "schedule and the front are planned at the first tier, so neither is proven best."
             )
+        if self.spans_terms:
+            yield (
+                "The costs count the tariff's ratchet or minimum, but each month is planned at its "
+                "own prices, so neither the schedule nor the front is proven best."
+            )
+        yield from self.scheduled.billing.warnings(self.scheduled.kwh)
         yield from self.front_warnings
         if self.posed.station is None:
             yield from self._unreplayed_warnings(display)
@@ -128,7 +154,7 @@ def gas_value(posed: PosedCase) -> float:
 def _mass_balance(posed: PosedCase, shares: Floats, starts: int) -> Operation:
     kwh, levels = shares.sum(axis=1) * posed.site.step_kwh, posed.problem.levels(shares)
     restoring = gas_value(posed) * (posed.site.banks.initial - levels[-1]).sum()
-    return Operation(starts, kwh, posed.site.demand, levels, posed.billing(kwh), restoring)
+    return Operation(starts, kwh, posed.site.demand, levels, restoring, posed.billing)
 
 
 def simulated_operation(simulation: Simulation, rates: Rates) -> Operation:
@@ -140,7 +166,7 @@ def simulated_operation(simulation: Simulation, rates: Rates) -> Operation:
         kwh,
         simulation.drawn,
         simulation.by_bank("mass")[1:],
-        billing(kwh),
         billing.mean_price * totals.restoring_work / JOULES_PER_KWH,
+        billing,
         station_figures(*simulation, rates)[0].upkeep_cost,
     )

@@ -86,9 +86,11 @@ def switching_table(outcome: Outcome) -> pd.DataFrame:
 def front_table(outcome: Outcome) -> pd.DataFrame:
     table = pd.DataFrame(outcome.front, columns=list(FrontPoint._fields))
     table = table.astype({"starts": int, "cost": float, "proven": bool})
-    bill = outcome.scheduled.bill  # a station's plan is made without its demand charge
-    table["cost"] += bill.fixed + (bill.demand if outcome.posed.station else 0.0)
-    table["proven"] &= not outcome.is_tiered
+    ours = outcome.scheduled  # a station's plan is made without its demand charge
+    table["cost"] += ours.billing.fixed + (ours.bill.demand if outcome.posed.station else 0.0)
+    if any(ours.billing.charges.minimum):
+        table["cost"] = table["cost"].clip(lower=ours.billing(0 * ours.kwh).total)
+    table["proven"] &= not (outcome.is_tiered or outcome.spans_terms)
     return table
 
 

@@ -12,7 +12,7 @@ from designopt.errors import InputError
 from designopt.loading.assembly import ready_for
 from designopt.station import checks, tables
 from designopt.station.demand import logged_days, period_of
-from designopt.station.figures import OTHER_COSTS, bill_rows, rates_of, station_figures
+from designopt.station.figures import OTHER_COSTS, bill_rows, rates_of, station_figures, step_kwh
 from designopt.station.simulator import Runs, Simulator, station_of
 from designopt.study.metrics import STATION_METRICS
 from designopt.study.result import ShownInNotebooks
@@ -65,6 +65,7 @@ def simulate(study: Study) -> SimulateResult:
             *checks.sequencer_warnings(simulator, runs),
             *checks.gas_warnings(simulator, runs),
             *(checks.meter_warnings(simulator, rates) if rates else ()),
+            *(simulator.billing(rates).warnings(step_kwh(runs)[0]) if rates else ()),
         ),
         tables.compressor_table(simulator, runs),
         bill_rows(simulator, runs, rates) if rates else pd.DataFrame(),

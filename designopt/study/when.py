@@ -18,10 +18,13 @@ def _checked_by(read: Callable[[str], object]) -> BeforeValidator:
     return BeforeValidator(check)
 
 
+MonthList = Annotated[tuple[Annotated[str, _checked_by(calendar.months_in)], ...], OneOrMore]
+
+
 class When(Section):
     """Each key that is left out means always."""
 
-    months: Annotated[tuple[Annotated[str, _checked_by(calendar.months_in)], ...], OneOrMore] = ()
+    months: MonthList = ()
     """As in `jun-aug`. By default, all."""
     days: Annotated[tuple[Annotated[str, _checked_by(calendar.days_in)], ...], OneOrMore] = ()
     """As in `mon-fri`. By default, all."""

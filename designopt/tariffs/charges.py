@@ -9,23 +9,42 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from designopt.errors import InputError
-from designopt.study.calendar import Mask
+from designopt.study.calendar import SHAPE, Mask
 from designopt.tariffs.timeline import Floats, Spans, clock, show
+
+ALWAYS: Mask = np.broadcast_to(True, SHAPE)
+MEAN_MONTH = 365 / 12  # days
 
 
 class Tiers(NamedTuple):
-    """Each rate holds up to its limit, on a month's energy or peak power."""
+    """Each rate holds up to its limit, on a month's energy or peak power.
+
+    A tier of energy may also end at some kWh for each kW of the month's billed demand, if that
+    comes first. A daily tier's limits are for each day of the month.
+    """
 
     rates: tuple[float, ...]
     limits: tuple[float, ...] = (math.inf,)
+    per_kw: tuple[float, ...] = ()
+    daily: tuple[bool, ...] = ()
 
-    def charge(self, amount: Any) -> Any:
+    def ends(self, kw: Any = 0.0, days: float = MEAN_MONTH) -> Floats:
+        """Return where each tier ends, along the last axis."""
+        ends = np.array(self.limits)
+        if self.per_kw:
+            ends = np.minimum(ends, np.multiply.outer(np.maximum(kw, 1e-300), self.per_kw))
+        if self.daily:
+            ends = ends * np.where(self.daily, days, 1.0)
+        return np.maximum.accumulate(ends, axis=-1)
+
+    def charge(self, amount: Any, kw: Any = 0.0, days: float = MEAN_MONTH) -> Any:
         """Return the charge for an amount, or for each of an array of them.
 
         >>> Tiers((2.0, 1.0), (100.0, math.inf)).charge(130)
         230.0
         """
-        charges = np.diff(np.minimum.outer(amount, self.limits), prepend=0) @ self.rates
+        filled = np.minimum(np.asarray(amount)[..., None], self.ends(kw, days))
+        charges = filled @ np.subtract(self.rates, (*self.rates[1:], 0.0))
         return charges if np.ndim(amount) else float(charges)
 
 
@@ -76,7 +95,7 @@ class PriceSeries(NamedTuple):
                 f"{self.name} gives prices from {has}, but they are needed from {needs}; add the "
                 "rows, or give times of day without dates for prices that repeat every day"
             )
-        used = (self.edges[1:] > needed[0]) & (self.edges[:-1] < needed[1])
+        used = np.diff(spans.shares(self.edges).indptr) > 0
         if (empty := used & np.isnan(self.prices)).any():
             raise self.fault(int(empty.argmax()), "the cell is empty; give the price")
         return Pieces(self.edges, np.nan_to_num(self.prices))
@@ -90,6 +109,32 @@ class PeakCharge(NamedTuple):
     power_factor: float | None = None  # if the bill states it for each kVA
 
 
+class Ratchet(NamedTuple):
+    """The billed demand is at least a share of the peak of each of some months before."""
+
+    shares: tuple[float, ...]  # by the month that is looked back at, from January
+    months: int
+
+
+class Minimum(NamedTuple):
+    """The least that a bill comes to, with its fixed charges."""
+
+    per_day: float = 0.0  # of each month's bill
+    per_month: float = 0.0
+    per_year: float = 0.0
+
+
+class LeftOut(NamedTuple):
+    """A charge that is not billed, and what it is likely to come to in a month."""
+
+    what: str
+    basis: str = ""  # the end of a sentence that gives its size
+    per_kw: float = 0.0
+    per_kwh: float = 0.0
+    per_month: float = 0.0
+    of_bill: float = 0.0
+
+
 class Charges(NamedTuple):
     """What one source of a tariff holds."""
 
@@ -101,3 +146,12 @@ class Charges(NamedTuple):
     per_day: float = 0.0
     per_month: float = 0.0
     warnings: tuple[str, ...] = ()
+    ratchet: Ratchet | None = None
+    minimum: Minimum = Minimum()
+    left_out: tuple[LeftOut, ...] = ()
+    demand_range: tuple[float, float] = (0.0, math.inf)  # kW, of the sites that it is for
+    energy_range: tuple[float, float] = (0.0, math.inf)  # kWh a month
+
+    @property
+    def energy_tiers(self) -> list[Tiers]:
+        return self.energy.tiers if isinstance(self.energy, TimeOfUse) else []

@@ -6,10 +6,10 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from designopt.study.calendar import SHAPE
+from designopt.study.calendar import SHAPE, mask
 from designopt.study.sections.tariff import Period, Tariff
 from designopt.tariffs.billing import USUAL_WINDOW, Bill, Billing, Meter
-from designopt.tariffs.charges import Charges, PeakCharge, Tiers, TimeOfUse
+from designopt.tariffs.charges import ALWAYS, Charges, PeakCharge, Ratchet, Tiers, TimeOfUse
 from designopt.tariffs.price_table import read_prices
 from designopt.tariffs.timeline import Floats, Spans
 from designopt.tariffs.urdb import read_urdb
@@ -46,6 +46,15 @@ class Rates:
             )
             for c in tariff.demand_charges
         ]
+        if not (peaks or charges.peaks) and any(tiers.per_kw for tiers in charges.energy_tiers):
+            peaks = [PeakCharge(ALWAYS, Tiers((0.0,)))]  # the tiers of energy need the peak metered
+        if least := tariff.minimum_charge:
+            charges = charges._replace(
+                minimum=charges.minimum._replace(**{f"per_{least.per}": least.amount})
+            )
+        if ratchet := tariff.ratchet:
+            shares = ratchet.share * mask(ratchet.months, (), ())[:, 0, 0]
+            charges = charges._replace(ratchet=Ratchet(tuple(shares), ratchet.look_back))
         fixed = {tariff.fixed_charge.per: tariff.fixed_charge.amount} if tariff.fixed_charge else {}
         return cls(
             charges._replace(
@@ -93,8 +102,9 @@ class Rates:
         return self.billing(starts, seconds)(np.asarray(kwh, float))
 
     def passes_first_tier(self, kw: float, monthly_kwh: float) -> bool:
-        energy = self.charges.energy.tiers if isinstance(self.charges.energy, TimeOfUse) else []
-        return any(monthly_kwh > tiers.limits[0] for tiers in energy) or any(
+        """Say whether a load may pass a first tier. Any may pass one that shrinks with its peak."""
+        energy = self.charges.energy_tiers
+        return any(monthly_kwh > tiers.ends(days=28)[0] for tiers in energy) or any(
             kw > peak.tiers.limits[0] for peak in self.charges.peaks
         )
 
@@ -109,5 +119,5 @@ def _time_of_use(periods: tuple[Period, ...]) -> TimeOfUse:
 def _currency(tariff: Tariff, of_file: str) -> str:
     prices = [period.price for period in tariff.periods or ()]
     prices += [charge.price for charge in tariff.demand_charges]
-    prices += filter(None, [tariff.fixed_charge])
+    prices += filter(None, [tariff.fixed_charge, tariff.minimum_charge])
     return one_currency([of_file, *(price.currency for price in prices)], "tariff")

@@ -67,6 +67,17 @@ def test_a_demand_charge_lowers_the_peak_of_two_blocks(tmp_path):
     assert result.cost < free.cost + 300 / 744 * free.dispatch["electricity_kW"].sum()
 
 
+def test_a_ratchet_and_a_minimum_are_billed_and_laid_on_the_steps(tmp_path):
+    study = study_of(hours_file(tmp_path, [6, 6, 4], electricity=50), [piston("Motor")])
+    result = dispatch(charged(study, {"price": "10 EUR/kW"}, ratchet={"share": 1}))
+    peak = result.dispatch["electricity_kW"].max()
+    assert result.dispatch["demand_cost"].sum() == pytest.approx(10 * peak * (2 / 744 + 1 / 672))
+    assert result.cost == pytest.approx(result.bill["cost"].sum())
+    assert "a cheaper one may exist" in " ".join(result.warnings)
+    floored = dispatch(charged(study, minimum_charge="240000 EUR/day"))
+    assert floored.dispatch.eval("energy_cost + fixed_cost").sum() == pytest.approx(30_000)
+
+
 def test_the_bill_is_that_worked_by_hand(cli, tmp_path):
     hours_file(tmp_path, [4, 5, 4.5])
     table = pd.read_csv(tmp_path / "hours.csv")

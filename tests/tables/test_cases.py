@@ -184,6 +184,10 @@ def test_a_urdb_record_within_another_file(case, file):
     assert prices(case("urdb-wrapped", tariff__urdb=file)) == pytest.approx([0.1] * 24)
 
 
+def test_a_urdb_record_of_the_bulk_download(case):
+    assert prices(case("urdb-bulk-names")) == pytest.approx([0.08] * 7 + [0.21] * 13 + [0.08] * 4)
+
+
 def test_a_weather_file_takes_the_place_of_the_example(case):
     figures = simulate(case("weather-file-override", weather__file="weather.csv")).figures
     assert figures["delivered_kg"] == pytest.approx(1596, abs=1)

@@ -132,14 +132,12 @@ def test_tiers_of_a_urdb_record(shared, days):
 
 def test_a_urdb_reply_with_adjustments_and_charges_that_are_left_out(urdb):
     tariff = urdb(
-        mincharge=50,
+        demandreactivepowercharge=0.5,
         demandratchetpercentage=[0] * 12,
-        flatdemandstructure=[[{"rate": 3}]],
-        flatdemandunit="kVA",
     )
     assert tariff.bill(hours("2024-07-01", 1), 3600, np.ones(1)) == pytest.approx((0.12, 0, 0))
     (warning,) = tariff.warnings
-    assert "mincharge" in warning and "per kVA" in warning and "ratchet" not in warning
+    assert "demandreactivepowercharge" in warning and "ratchet" not in warning
 
 
 @pytest.mark.parametrize(

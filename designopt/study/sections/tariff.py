@@ -7,9 +7,9 @@ from pydantic import Field, field_validator, model_validator
 
 from designopt import units
 from designopt.study import calendar
-from designopt.study.fields import KeyProblem, Number, Section
+from designopt.study.fields import Count, KeyProblem, Number, Section
 from designopt.study.quantities import Name, TimeZone
-from designopt.study.when import When
+from designopt.study.when import MonthList, When
 from designopt.tables.form import TableFile
 from designopt.tables.input_file import InputFile
 from designopt.tables.times import DateOrder
@@ -28,6 +28,15 @@ class Period(When):
 class DemandCharge(When):
     price: Annotated[Price, Per("kW", "kVA", example="13 EUR/kW")]
     """For each kW or kVA of each month's peak."""
+
+
+class Ratchet(Section):
+    share: Annotated[float, Number(units.RATIO, 0, 1, hint=" (write 80%)")]
+    """A month's billed demand is at least this much of the highest peak that is looked back at."""
+    look_back: Annotated[int, Count(1, 60)] = 11
+    """How many months before it count."""
+    months: MonthList = ()
+    """Those whose peaks count, as in `jun-sep`. By default, all."""
 
 
 class Tariff(Section):
@@ -58,6 +67,12 @@ class Tariff(Section):
     warning."""
     fixed_charge: Annotated[Price, Per("day", "month", example="250 EUR/month")] | None = None
     """Whatever is used."""
+    minimum_charge: (
+        Annotated[Price, Per("day", "month", "year", example="500 EUR/month")] | None
+    ) = None
+    """The least that a bill comes to, with its fixed charge."""
+    ratchet: Ratchet | None = None
+    """It keeps the billed demand up after a month with a high peak."""
 
     @field_validator("price_unit")
     @classmethod
@@ -104,6 +119,12 @@ class Tariff(Section):
                 "missing; a demand charge for each kVA needs it. Give the power bill's figure, as "
                 "in 0.95",
             )
+        return self
+
+    @model_validator(mode="after")
+    def _check_ratchet(self) -> Self:
+        if self.ratchet and not (self.demand_charges or self.urdb):
+            raise KeyProblem(("ratchet",), "has nothing to act on; give tariff.demand_charges")
         return self
 
     def price_per_kw(self, charge: DemandCharge) -> float:
