@@ -34,6 +34,7 @@ from designopt.outputs.recognition import loose_json
 
 _RECORD = ".slurm.json"  # in the sweep's folder while it has jobs in the queue
 _DEFAULT_ARRAY_SIZE = 1001
+PATIENCE = 60  # seconds for which Slurm may fail to answer
 _QUEUE_IS_FULL = re.compile("MaxSubmit|job submit limit|temporarily", re.IGNORECASE)
 # From version 22.05, srun does not take --cpus-per-task over from sbatch.
 _PASS_CPUS_ON = "export SRUN_CPUS_PER_TASK=${SLURM_CPUS_PER_TASK:-1}"
@@ -47,6 +48,10 @@ class _Job(submitit.helpers.Checkpointable):
 
     def __call__(self, number: int) -> Outcome:
         return run_pickled(self.batch.read_bytes(), number, submitit.JobEnvironment().job_id)
+
+
+class _UnansweredError(InputError):
+    """Slurm has stopped answering. Its jobs may be well, and so are not cancelled."""
 
 
 class _Queued(NamedTuple):
@@ -90,6 +95,8 @@ def run_on_slurm(batch: Batch) -> Iterator[tuple[int, Outcome]]:
             print("This sweep is in Slurm's queue already. Waiting for it.", flush=True)
         _submit(batch, record)
         _wait(batch.folder, len(batch.jobs))
+    except _UnansweredError:
+        raise
     except (KeyboardInterrupt, InputError):
         _cancel(batch.folder)
         raise
@@ -108,7 +115,12 @@ def _digest(batch: Batch) -> str:
 
 
 def _ask(*command: str) -> str:
-    done = subprocess.run(command, capture_output=True, text=True, errors="replace")
+    try:
+        done = subprocess.run(
+            command, capture_output=True, text=True, errors="replace", timeout=PATIENCE
+        )
+    except (subprocess.TimeoutExpired, OSError) as error:
+        raise InputError(f"Slurm's {command[0]} failed: {error}") from None
     if done.returncode:
         raise InputError(f"Slurm's {command[0]} failed: {done.stderr.strip()}")
     return done.stdout
@@ -129,6 +141,24 @@ def _queued(folder: Path) -> list[_Queued]:
     ]
 
 
+def _queued_patiently(folder: Path) -> list[_Queued]:
+    """Return the sweep's jobs, though a busy controller may answer only later."""
+    start, pause = time.monotonic(), 1
+    while True:
+        try:
+            return _queued(folder)
+        except InputError as error:
+            if time.monotonic() - start >= PATIENCE:
+                raise _UnansweredError(
+                    f"{error}\nIt has failed for {PATIENCE} s, so the wait ends here. The jobs go "
+                    f"on; give the same command with hydra.sweep.dir={folder} to wait for them"
+                ) from None
+            if pause == 1:
+                print(f"{error}; trying again for {PATIENCE} s.", flush=True)
+        time.sleep(pause)
+        pause = min(2 * pause, 10)
+
+
 def _arrays(jobs: list[_Queued]) -> list[str]:
     return list(dict.fromkeys(job.array for job in jobs))
 
@@ -136,10 +166,23 @@ def _arrays(jobs: list[_Queued]) -> list[str]:
 def _largest_array() -> int:
     try:
         settings = _ask("scontrol", "show", "config")
-    except (InputError, OSError):
+    except InputError:
         return _DEFAULT_ARRAY_SIZE
     limits = re.findall(r"(?:MaxArraySize|max_array_tasks)\s*=\s*(\d+)", settings)
     return max(1, min(map(int, limits), default=_DEFAULT_ARRAY_SIZE))  # 0 forbids arrays
+
+
+def _flags(given: dict[str, Any], after: str | None) -> dict[str, Any]:
+    """Return the user's own flags for sbatch, with those that a sweep needs."""
+    flags = {name.replace("_", "-"): value for name, value in given.items()}
+    # A cluster with JobRequeue=0 requeues only the jobs that ask for it.
+    may_requeue = flags.pop("requeue", True) and not flags.pop("no-requeue", False)
+    flags["requeue" if may_requeue else "no-requeue"] = True
+    if after:
+        own = str(flags.get("dependency") or "")
+        # Slurm cannot mix "or" with "and"; but the earlier array has itself waited for that.
+        flags["dependency"] = f"afterany:{after}" + f",{own}" * bool(own and "?" not in own)
+    return flags
 
 
 def _executor(batch: Batch, logs: str, after: str | None) -> submitit.AutoExecutor:
@@ -147,8 +190,7 @@ def _executor(batch: Batch, logs: str, after: str | None) -> submitit.AutoExecut
     del settings["_target_"], settings["submitit_folder"]
     requeues = settings.pop("max_num_timeout")
     settings["setup"] = [_PASS_CPUS_ON, *(settings["setup"] or ())]
-    if after:
-        settings["additional_parameters"]["dependency"] = f"afterany:{after}"
+    settings["additional_parameters"] = _flags(settings["additional_parameters"], after)
     general = {field.name for field in fields(BaseQueueConf)}
     executor = submitit.AutoExecutor(logs, cluster="slurm", slurm_max_num_timeout=requeues)
     executor.update_parameters(
@@ -168,7 +210,7 @@ def _submit(batch: Batch, record: dict[str, Any]) -> None:
         write_atomically(job.batch, batch.pickled())
     while len(ids) < total:
         numbers = range(len(ids), min(len(ids) + size, total))
-        queued = _queued(batch.folder) if ids else []
+        queued = _queued_patiently(batch.folder) if ids else []
         # Slurm limits the jobs at once of each array alone, so a later one waits for an earlier.
         earlier, lanes = sorted(_arrays(queued), key=int), max(1, at_once // size)
         after = earlier[-lanes] if total > at_once and len(earlier) >= lanes else None
@@ -194,16 +236,17 @@ def _wait(folder: Path, total: int, until: int = 0) -> None:
     """Wait until so few jobs are left. Slurm is asked ever more seldom, as its manual requests."""
     start, said = time.monotonic(), ""
     while True:
-        try:
-            queued = _queued(folder)
-        except InputError as error:  # a busy controller answers later
-            news = f"{error}; trying again."
-        else:
-            if len(queued) <= until:
-                return
-            reasons = ", ".join(sorted({job.reason for job in queued} - {"None"}))
-            news = f"{total - len(queued)} of {total} jobs have ended."
-            news += f" Waiting for: {reasons}." if reasons else ""
+        queued = _queued_patiently(folder)
+        if len(queued) <= until:
+            return
+        reasons = ", ".join(sorted({job.reason for job in queued} - {"None"}))
+        if "DependencyNeverSatisfied" in reasons:
+            raise InputError(
+                "hydra.launcher.additional_parameters.dependency: Slurm says that it can never be "
+                "met, so the jobs would wait for ever"
+            )
+        news = f"{total - len(queued)} of {total} jobs have ended."
+        news += f" Waiting for: {reasons}." if reasons else ""
         if news != said:
             print(said := news, flush=True)
         time.sleep(min(30, 1 + (time.monotonic() - start) / 30))

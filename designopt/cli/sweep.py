@@ -26,6 +26,7 @@ from designopt.outputs import ownership, run_folder, sweep_folder
 from designopt.outputs.recognition import loose_json
 
 MOST_JOBS = 10_000
+_ON_THIS_MACHINE = ("Basic", "Joblib", "Local")
 
 
 def launcher_of(config: DictConfig) -> str:
@@ -103,7 +104,7 @@ def run_sweep(
         with contextlib.closing(_launch(batch, kind)) as endings:
             for number, outcome in endings:
                 outcomes[number] = outcome
-                if kind in ("Basic", "Joblib"):
+                if kind in _ON_THIS_MACHINE:
                     state = "failed" if outcome.status else "complete"
                     print(f"  {_label(outcome, task.swept)}: {state}", flush=True)
         callbacks.on_multirun_end(config=config, config_name=configs.ROOT)
@@ -111,12 +112,10 @@ def run_sweep(
 
 
 def _launch(batch: Batch, kind: str) -> Generator[tuple[int, Outcome], None, None]:
-    if kind == "Basic":
-        yield from ((number, batch.run(number)) for number in range(len(batch.jobs)))
-    elif kind == "Joblib":
+    if kind in _ON_THIS_MACHINE:
         from designopt.cli.workers import run_in_workers
 
-        yield from run_in_workers(batch)
+        yield from run_in_workers(batch, kind)
     elif kind == "Slurm":
         from designopt.cli.slurm import run_on_slurm
 

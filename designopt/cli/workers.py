@@ -1,14 +1,19 @@
-"""Run a sweep's jobs side by side on this machine, for `hydra/launcher=joblib`.
+"""Run a sweep's jobs on this machine, each in a worker, for the launchers that stay on it.
 
 joblib's own pool ends every worker when one dies. Here each worker is a pool of one, so a job that
 is killed costs only itself.
 """
 
 import math
+import multiprocessing
 import os
+import signal
+import sys
+import threading
 import time
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from functools import partial
 from typing import Any, NamedTuple
 
 from joblib.externals.loky import ProcessPoolExecutor
@@ -20,7 +25,6 @@ from designopt.numerics.threads import available_cpus
 
 _KILLED = "Its process was killed, perhaps for want of memory. Run the sweep again to resume it."
 _LIBRARY_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
-_IDLE_SECONDS = 10  # after which a worker ends, as it must if the sweep itself was killed
 
 
 class _Running(NamedTuple):
@@ -29,18 +33,48 @@ class _Running(NamedTuple):
     deadline: float
 
 
-def run_in_workers(batch: Batch) -> Iterator[tuple[int, Outcome]]:
-    """Yield each job's number and outcome as it ends."""
-    launcher, cpus = batch.config.hydra.launcher, available_cpus()
+def _limits(launcher: Any, kind: str) -> tuple[int, float, str]:
+    """Return how many jobs may run at once, the seconds that each may take, and that key."""
+    if kind == "Basic":
+        return 1, math.inf, ""
+    if kind == "Local":  # submitit's
+        return available_cpus(), 60 * launcher.timeout_min or math.inf, "timeout_min"
     if not launcher.n_jobs:
         raise InputError(
             "hydra.launcher.n_jobs: 0 runs nothing; give 1 or more, or -1 for all CPUs"
         )
-    asked = launcher.n_jobs if launcher.n_jobs > 0 else max(1, cpus + 1 + launcher.n_jobs)
-    count, limit = min(asked, len(batch.jobs)), launcher.timeout or math.inf
-    share = str(max(1, cpus // count))
+    asked = launcher.n_jobs if launcher.n_jobs > 0 else available_cpus() + 1 + launcher.n_jobs
+    return max(1, asked), launcher.timeout or math.inf, "timeout"
+
+
+def _new_worker(count: int) -> Any:
+    """Return a pool of one process, which has its share of the CPUs if there are `count` such."""
+    start = partial(ProcessPoolExecutor, 1, initializer=_follow, initargs=(os.getpid(),))
+    if count == 1 and sys.platform == "linux":
+        return start(context=multiprocessing.get_context("fork"))  # which needs no imports
+    share = str(max(1, available_cpus() // count))
     environment = {name: os.environ.get(name, share) for name in _LIBRARY_THREADS}
-    environment["LOKY_MAX_CPU_COUNT"] = share
+    return start(env=environment | {"LOKY_MAX_CPU_COUNT": share})
+
+
+def _follow(sweep: int) -> None:
+    """Leave Ctrl-C to the sweep, and end when it does, so that no folder stays locked."""
+
+    def watch() -> None:
+        while os.getppid() == sweep:
+            time.sleep(0.1)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    if os.getppid() == sweep:  # on Windows a launcher may stand between them
+        threading.Thread(target=watch, daemon=True).start()
+
+
+def run_in_workers(batch: Batch, kind: str) -> Iterator[tuple[int, Outcome]]:
+    """Yield each job's number and outcome as it ends."""
+    asked, limit, limit_key = _limits(batch.config.hydra.launcher, kind)
+    count = min(asked, len(batch.jobs))
     pickled, waiting = batch.pickled(), iter(range(len(batch.jobs)))
     running: dict[Future[Outcome], _Running] = {}
     workers = []
@@ -53,7 +87,7 @@ def run_in_workers(batch: Batch) -> Iterator[tuple[int, Outcome]]:
         except BrokenExecutor:  # it was killed between two jobs
             future = None
         if future is None:
-            workers.append(worker := ProcessPoolExecutor(1, timeout=_IDLE_SECONDS, env=environment))
+            workers.append(worker := _new_worker(count))
             future = worker.submit(run_pickled, pickled, number)
         running[future] = _Running(number, worker, time.monotonic() + limit)
 
@@ -69,7 +103,7 @@ def run_in_workers(batch: Batch) -> Iterator[tuple[int, Outcome]]:
                 elif time.monotonic() > deadline:
                     worker.shutdown(kill_workers=True)
                     worker = None
-                    yield number, batch.failed(number, "It ran past hydra.launcher.timeout.")
+                    yield number, batch.failed(number, f"It ran past hydra.launcher.{limit_key}.")
                 else:
                     continue
                 del running[future]

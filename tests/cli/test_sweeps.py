@@ -1,3 +1,4 @@
+import itertools
 import json
 import os
 import re
@@ -6,11 +7,12 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
-from designopt import load_study, optimize, save
+from designopt import fill, load_study, optimize, save
 from designopt.numerics import threads
 from scripts.benchmarks._slurm import wait_for
 from tests.stations import QUICK, quick
@@ -102,6 +104,40 @@ def test_a_job_that_is_killed_under_joblib_costs_only_itself(cli, system, tmp_pa
     assert "killed" in Path("sweep/0/error.txt").read_text()
     assert Path("sweep/1/summary.json").exists()
     assert "-1 must be a whole number" in Path("sweep/2/error.txt").read_text()
+
+
+@pytest.mark.parametrize("launcher", ["basic", "submitit_local"])
+def test_a_job_that_is_killed_does_not_end_the_others(cli, monkeypatch, launcher):
+    def die_if_second(study, folder, alone):
+        if study.seed == 1:
+            os.kill(os.getpid(), signal.SIGKILL)
+        return fill(study)
+
+    monkeypatch.setattr("designopt.cli.fill.compute", die_if_second)
+    monkeypatch.setenv("SLURM_CPUS_PER_TASK", "1")  # a lone worker is a fork, and so has the patch
+    done = cli("fill", "-m", "ambient=standard", "seed=0,1,2", f"hydra/launcher={launcher}", THERE)
+    assert done.status == 1 and "2 of 3 jobs are complete" in done.out
+    assert "killed" in Path("sweep/1/error.txt").read_text()
+    assert Path("sweep/2/summary.json").exists()
+
+
+def test_a_squeue_that_keeps_failing_ends_the_wait_and_cancels_nothing(cli, tmp_path, monkeypatch):
+    scripts = {
+        "sbatch": "echo Submitted batch job 7",
+        "squeue": "echo no controller >&2; exit 1",
+        "scancel": "echo > cancelled",
+        "scontrol": "",
+        "srun": "",
+    }
+    for name, script in scripts.items():
+        (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n")
+        (tmp_path / name).chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    clock = SimpleNamespace(monotonic=itertools.count(step=20).__next__, sleep=lambda seconds: None)
+    monkeypatch.setattr("designopt.cli.slurm.time", clock)
+    done = cli("fill", "-m", "seed=0,1", "hydra/launcher=slurm", THERE)
+    assert done.status == 2 and "no controller" in done.err and "same command" in done.err
+    assert Path("sweep/.slurm.json").exists() and not Path("cancelled").exists()
 
 
 # Saves a search in its fifth round and waits there, so that the test kills it at a known stage.

@@ -24,7 +24,7 @@ CLOSED = "hydra.launcher.partition=closed"
 def cluster(system):
     for name in PROGRAMS:
         system(name)
-    with one_node_slurm("MaxArraySize=3"):
+    with one_node_slurm("MaxArraySize=3", "JobRequeue=0"):
         yield
 
 
@@ -144,6 +144,21 @@ def test_a_job_that_is_killed_or_out_of_requeues_costs_only_itself(start, monkey
     assert "killed" in Path("sweep/1/error.txt").read_text()
     assert "Traceback" not in Path("sweep/0/error.txt").read_text()
     assert f"Threads: {min(2, joblib.cpu_count())}." in Path("sweep/2/optimize.log").read_text()
+
+
+def test_every_array_keeps_the_users_dependency_and_one_that_fails_ends_the_wait(start):
+    command = ["sbatch", "--parsable", "--partition=closed", "--wrap=true"]
+    other = subprocess.check_output(command, text=True).strip()
+    own = f"+hydra.launcher.additional_parameters.dependency=afterok:{other}"
+    sweep = start("fill", *ON_SLURM, own, "seed=range(5)", "hydra.launcher.array_parallelism=2")
+    wait_for(lambda: len(queue()) == 6, "five more jobs")
+    waits = [line for line in queue("%F %E") if line.split()[0] != other]
+    assert all(f"afterok:{other}" in line for line in waits)
+    assert sum("afterany:" in line for line in waits) == 2
+    subprocess.run(["scancel", other], check=True)
+    status, _, err = finish(sweep)
+    assert status == 2 and "can never be met" in err
+    assert not queue()
 
 
 def test_settings_that_slurm_refuses_are_bad_input(start):
