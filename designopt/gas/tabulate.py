@@ -43,6 +43,13 @@ def _tabulate(fluid: Fluid) -> GasTable:
     sound &= gas.heat_capacity > 1.45 * equation.gas_constant
     cold = TEMPERATURES <= 400.0
     first = [int(np.flatnonzero(~row & cold).max(initial=-1)) + 1 for row in sound]
+    rises = all((np.diff(gas.energy[i, j:]) > 0).all() for i, j in enumerate(first))
+    if (
+        fluid.model == "aga8"
+        and fluid.light_share > 0.1
+        and (max(first) == cold.sum() or not rises)
+    ):
+        raise InputError("gas.model: aga8 does not hold for so much hydrogen; take gerg2008")
     if max(first) == cold.sum():
         raise InputError(
             f"gas.composition: this mixture would condense at a station's pressures, and lies "

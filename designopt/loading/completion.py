@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from designopt.errors import InputError
-from designopt.loading import pipeline_gas, ratings, vessels
+from designopt.loading import hydrogen, pipeline_gas, ratings, vessels
 from designopt.loading.derived import Derived
 from designopt.study import keys
 from designopt.study.checking import Locator, check_study, without_nulls
@@ -57,7 +57,10 @@ def may_name_vessels(bank: Data) -> bool:
 
 _A_VOLUME, _A_LINE = "100000 L", {"model": "valve", "kv": 1}
 ROUNDS = (
-    (Rule(TANKS, "service_pressure", vessels.service_pressure, applies=_is_an_owners),),
+    (
+        Rule(TANKS, "service_pressure", vessels.service_pressure, applies=_is_an_owners),
+        Rule(("gas",), "model", hydrogen.model, "gerg2008", applies=hydrogen.needs_a_model),
+    ),
     (
         Rule(("gas",), "composition", pipeline_gas.composition, {"methane": 1}, "specific_gravity"),
         Rule(("cascade",), "pressures", vessels.cascade, ["200 bar"]),

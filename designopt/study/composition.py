@@ -1,7 +1,10 @@
 """Gas compositions, as a laboratory's analysis spells them."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
+from functools import lru_cache
+from itertools import permutations
 
 from designopt.errors import suggest
 from designopt.study.fields import KeyProblem
@@ -13,11 +16,11 @@ COMPONENTS = {
     "carbon_dioxide": "CO2",
     "ethane": "C2H6 C2",
     "propane": "C3H8 C3",
-    "isobutane": "iC4 iC4H10 i-butane",
-    "n_butane": "nC4 nC4H10 butane",
-    "isopentane": "iC5 iC5H12 i-pentane",
-    "n_pentane": "nC5 nC5H12 pentane",
-    "hexane": "C6 nC6 C6H14 n-hexane C6+ C6plus hexanes hexanes+ hexanesplus",
+    "isobutane": "iC4 C4i iC4H10 2-methylpropane",
+    "n_butane": "nC4 C4n nC4H10 butane",
+    "isopentane": "iC5 C5i iC5H12 2-methylbutane",
+    "n_pentane": "nC5 C5n nC5H12 pentane",
+    "hexane": "C6 nC6 C6H14 n-hexane C6+ hexane+ hexanes hexanes+",
     "heptane": "C7 nC7 C7H16 n-heptane",
     "octane": "C8 nC8 C8H18 n-octane",
     "nonane": "C9 nC9 C9H20 n-nonane",
@@ -30,11 +33,23 @@ COMPONENTS = {
     "helium": "He",
     "argon": "Ar",
 }
+_ISOMERS = {"isobutane": "c4h10", "isopentane": "c5h12"}
 SUM_TOLERANCE = 0.02  # a larger gap means a missing or mistyped component
 
 
+_WORDS = {"iso": "i", "normal": "n", "norm": "n", "plus": "+", "heavier": "+", "higher": "+"}
+_IDLE_WORDS = ("and", "mol", "mole", "molar")
+
+
+def _words(name: str) -> list[str]:
+    text = unicodedata.normalize("NFKC", name).lower()
+    text = re.sub(r"(iso|normal)(?=[a-z])|(?<=[a-z\d])(plus)", r" \1\2 ", text)
+    words = re.findall(r"[^\W_]+|\+", text)
+    return [_WORDS.get(word, word) for word in words if word not in _IDLE_WORDS]
+
+
 def _plain(name: str) -> str:
-    return re.sub(r"[\s_-]", "", name.lower()).translate(str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789"))
+    return "".join(_words(name))
 
 
 _BY_SPELLING = {
@@ -49,14 +64,40 @@ _STAND_INS = {
         "isopentane": "neopentane neoC5 neoC5H12 2,2-dimethylpropane",
         "ethane": "ethylene ethene C2H4",
         "propane": "propylene propene C3H6",
+        "n_butane": "butanes C4 C4H10",
+        "n_pentane": "pentanes C5 C5H12",
         "hexane": "isohexane iC6 cyclohexane benzene",
-        "heptane": "toluene C7+ C7plus heptanes heptanes+",
-        "octane": "octanes C8+ C8plus",
-        "nonane": "nonanes C9+ C9plus",
-        "decane": "decanes C10+ C10plus",
+        "heptane": "toluene C7+ heptane+ heptanes heptanes+",
+        "octane": "octanes C8+ octane+ octanes+",
+        "nonane": "nonanes C9+ nonane+ nonanes+",
+        "decane": "decanes C10+ decane+ decanes+",
     }.items()
     for spelling in spellings.split()
 }
+
+
+@lru_cache(maxsize=256)
+def _known(spelling: str) -> str:
+    """Return the known plain spelling that has the same words in any order, or else nothing.
+
+    >>> _known("Butane, iso-"), _known("Carbon Dioxide (CO₂)"), _known("Methane (C2)")
+    ('ibutane', 'carbondioxide', '')
+    """
+    names, words = _BY_SPELLING | _STAND_INS, _words(spelling)
+
+    def among(some: list[str]) -> str:
+        orders = map("".join, permutations(some)) if len(some) < 6 else iter(())
+        return next((plain for plain in orders if plain in names), "")
+
+    # A name may come with its formula, which need not tell isomers apart.
+    halves = ((among(words[:cut]), among(words[cut:])) for cut in range(1, len(words)))
+    for first, second in (pair for pair in halves if all(pair) and not among(words)):
+        for name, formula in ((first, second), (second, first)):
+            if _ISOMERS.get(names[name]) == formula:
+                return name
+        if names[first] == names[second]:
+            return second if "+" in second else first
+    return among(words)
 
 
 def mole_fractions(shares: Mapping[str, float]) -> dict[str, float]:
@@ -67,12 +108,12 @@ def mole_fractions(shares: Mapping[str, float]) -> dict[str, float]:
     """
     spelling_of: dict[str, str] = {}
     added = {
-        spelling: _STAND_INS[_plain(spelling)]
+        spelling: _STAND_INS[_known(spelling)]
         for spelling in shares
-        if _plain(spelling) in _STAND_INS
+        if _known(spelling) in _STAND_INS
     }
     for spelling in (spelling for spelling in shares if spelling not in added):
-        name = _BY_SPELLING.get(_plain(spelling))
+        name = _BY_SPELLING.get(_known(spelling))
         if name is None:
             raise KeyProblem((spelling,), f"unknown component; {suggest(spelling, COMPONENTS)}")
         if name in spelling_of:
@@ -100,11 +141,11 @@ def composition_notes(shares: Mapping[str, float]) -> list[str]:
         notes.append(f"gas.composition sums to {total:.9g}; it was normalised to {_whole(total)}.")
     present = [spelling for spelling, share in shares.items() if share]
     for spelling in present:
-        if name := _STAND_INS.get(_plain(spelling)):
+        if name := _STAND_INS.get(_known(spelling)):
             notes.append(
                 f"gas.composition: {spelling} is added to {name}, the nearest that the model has."
             )
-    if any(_plain(name) in ("c6+", "c6plus", "hexanes+", "hexanesplus") for name in present):
+    if any(_known(name) in ("c6+", "hexane+", "hexanes+") for name in present):
         notes.append("gas.composition: C6+ is taken as n-hexane, which understates the dew point.")
     return notes
 

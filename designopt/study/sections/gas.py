@@ -19,11 +19,12 @@ class Gas(Section):
     )
 
     model: Literal["aga8", "gerg2008", "peng_robinson", "ideal", "coolprop"] = "aga8"
-    """`aga8` is AGA8 DETAIL. Take `coolprop` for hydrogen; `peng_robinson` and `ideal` are for
-    comparison."""
+    """`aga8` is AGA8 DETAIL. Above 20% of hydrogen the default is `gerg2008`, and for pure hydrogen
+    `coolprop`. `peng_robinson` and `ideal` are for comparison."""
     composition: dict[str, Share]
-    """Mole fractions or percentages, by name or formula (`methane`, `CH4`, `C1`). `C6+` counts as
-    n-hexane. A sum within 2% of whole is normalised. Give this or `specific_gravity`."""
+    """Mole fractions or percentages, by name or formula (`methane`, `CH4`, `C1`, `Butane, iso-`).
+    `C6+` counts as n-hexane. A sum within 2% of whole is normalised. Give this or
+    `specific_gravity`."""
     specific_gravity: (
         Annotated[float, Fact(units.RATIO, 0.554, 0.8, hint="; for other gas give composition")]
         | None
