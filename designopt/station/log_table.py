@@ -15,6 +15,7 @@ from designopt.numerics.compiled import Floats
 from designopt.study.sections.demand import Demand
 from designopt.tables.grid import alike
 from designopt.tables.headers import any_unit, plain, unit_in
+from designopt.tables.numbers import EMPTY
 from designopt.tables.table import UNIT_NAMES, Column, Table, counted, listed, read_table
 from designopt.tables.time_columns import NO_TIMES, find_time_columns
 from designopt.tables.times import NAMES, Times, read_times
@@ -77,6 +78,7 @@ def read_log(
     table = read_table(demand.log, _KNOWN, KEY, is_private=True)
     problems = _pick_gas(table)
     _leave_out_failed(table)
+    _leave_out_unfinished(table)
     try:
         masses = _masses(table, gas)
     except _UnclearError as error:
@@ -165,6 +167,13 @@ def _leave_out_failed(table: Table) -> None:
         failed = np.array([bool(_FAILED.search(value)) for value in values])[codes]
         if not table.is_filtered(column):
             table.leave_out(failed, f"'{column.header}' says that the sale was not made")
+
+
+def _leave_out_unfinished(table: Table) -> None:
+    if column := _mass_column(table):
+        codes, firsts = column.saved.distinct()
+        empty = np.array([text.lower() in EMPTY for text in column.saved[firsts].texts()])[codes]
+        table.leave_out(empty, f"'{column.header}' is empty, as for a fill that was not finished")
 
 
 def _is_gas_unit(unit: str) -> bool:

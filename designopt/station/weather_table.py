@@ -14,7 +14,7 @@ from designopt.numerics.compiled import Floats
 from designopt.study.quantities import COLDEST_AIR, HOTTEST_AIR
 from designopt.tables.cells import read_sheets
 from designopt.tables.form import TableFile
-from designopt.tables.grid import Sheet
+from designopt.tables.grid import Cells, Sheet
 from designopt.tables.headers import any_unit, plain
 from designopt.tables.table import Column, Table, counted, read_table
 from designopt.tables.time_columns import NO_TIMES, find_time_columns
@@ -32,8 +32,11 @@ _TEMPERATURES = (
     *("temperature", "ambient", "ambient temperature", "air temperature", "dry bulb", "temp"),
     *("temperature 2m", "dry bulb temperature", "hourly dry bulb temperature", "air temp"),
     *("temp air", "outdoor temperature", "outside temperature", "temp out", "tamb", "tdry"),
-    *("temperatur", "lufttemperatur", "temperatura", "température", *_UNITS),
+    *("temperatur", "lufttemperatur", "temperatura", "température", "tmp", *_UNITS),
 )
+# NOAA's integrated surface data: tenths of a degree Celsius, and a code for the reading's quality.
+_CODED = re.compile(r"([-+]\d{4}),([\dA-Z])")
+_DOUBTED = "2367"  # the codes for suspect and erroneous
 _MISSING = (-9999, -9900, -999.9, -999, -99.9, -99, 99.9, 999, 999.9, 9999, 9999.9)
 
 
@@ -107,9 +110,10 @@ def _imply_zone(table: Table, site: str | None) -> None:
     """Give the table the zone that its format states or is known to keep."""
     first, zone = (table.titles or [[]])[0], None
     place = 8 if first[:1] == ["LOCATION"] else 3 if "Date (MM/DD/YYYY)" in table.headers else None
+    is_coded = any(_is_coded(table.column(index)) for index in range(len(table.headers)))
     if place and re.fullmatch(r"[-+]?(\d|1[0-4])([.,]\d+)?", "".join(first[place : place + 1])):
         zone = fixed_zone(float(first[place].replace(",", ".")))
-    elif "MESS_DATUM" in table.headers:  # Germany's weather service
+    elif "MESS_DATUM" in table.headers or is_coded:  # Germany's weather service, or NOAA
         zone = "UTC"
     elif site and "HourlyDryBulbTemperature" in table.headers:  # NOAA's local data
         zone = fixed_zone(standard_hours(site))
@@ -145,15 +149,25 @@ def _parts(table: Table, order: DateOrder | None, zone: str | None) -> tuple[Col
     return column, times
 
 
+def _is_coded(column: Column) -> bool:
+    return 2 * sum(bool(_CODED.fullmatch(cell)) for cell in column.sample) > len(column.sample)
+
+
 def _with_unit(table: Table, column: Column) -> Column:
     """Return a column with the unit that its service is known to use, if it states none."""
+    if _is_coded(column):
+        table.note(f"'{column.header}' is read as NOAA codes it, in tenths of a degree Celsius.")
+        found = map(_CODED.fullmatch, column.cells)
+        tenths = (m[1] if m and m[2] not in _DOUBTED else "+9999" for m in found)
+        cells = Cells.of(["" if each == "+9999" else f"{int(each) / 10}" for each in tenths])
+        return replace(column, saved=cells, unit="degC", beside=None)
     if column.known_unit:
         return column
     unit = next((u for name, u in _UNITS.items() if plain(name) == plain(column.header)), None)
     if unit and (column.numbers(allow_text=True) > 200).mean() > 0.5:
         unit = "K"  # as the reanalyses write t2m
     for names, values in zip(table.titles, table.titles[1:], strict=False):  # as the NSRDB has it
-        unit = dict(zip(names, values, strict=True)).get(f"{column.header} Units", unit)
+        unit = dict(zip(names, values, strict=False)).get(f"{column.header} Units", unit)
     return replace(column, unit=unit or "")
 
 

@@ -90,6 +90,7 @@ class TimeHeader(NamedTuple):
     is_end: bool
     zone: str  # as it is abbreviated, or empty
     date_order: str | None
+    is_start: bool = False
 
 
 def _time_words(text: str) -> list[str] | None:
@@ -105,8 +106,8 @@ def _time_words(text: str) -> list[str] | None:
 def time_header(header: str) -> TimeHeader | None:
     """Return what a header says of the times under it; None if it does not name when a row was.
 
-    >>> time_header("INTERVALENDTIME_GMT"), time_header("Post Date")
-    (TimeHeader(holds='time', is_end=True, zone='GMT', date_order=None), None)
+    >>> time_header("INTERVALENDTIME_GMT")[:3], time_header("Post Date")
+    (('time', True, 'GMT'), None)
     """
     name, remark = name_and_unit(header)
     words = _time_words(plain(name)) if len(name) < 60 else None
@@ -129,4 +130,5 @@ def time_header(header: str) -> TimeHeader | None:
         bool(says & {"end", "he"} or re.search(r"(?i)\b(end|he$)", remark)),
         offset[0] if offset else "".join(zones[:1]).upper(),
         pattern and ("day_first" if pattern[1] else "month_first"),
+        "start" in says or bool(re.search(r"(?i)\b(start|begin)", remark)),
     )

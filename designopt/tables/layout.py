@@ -5,17 +5,18 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from designopt.tables.grid import Sheet
-from designopt.tables.headers import looks_like_unit, name_and_unit, readings, time_header
+from designopt.tables.headers import any_unit, looks_like_unit, name_and_unit, readings, time_header
 
 TITLE_ROWS = 100  # at most, above the header
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
-DATE = re.compile(
-    rf"(?:[a-z]{{2,9}}\.?,? )?(?:\d{{1,4}}[-/.年] ?\d\d?[-/.月] ?\d{{1,4}}(?![\d.]*\.\d+\.)"
-    rf"|\d\d?(?:st|nd|rd|th|\.)?[- /]?{_MONTH}[- /,]*\d\d|{_MONTH} \d\d?\w{{0,2}},? \d\d)",
-    re.IGNORECASE,
+BARE_DATE = (
+    r"(?:\d{1,4}[-/.年] ?\d\d?[-/.月] ?\d{1,4}(?![\d.]*\.\d+\.)"
+    rf"|\d\d?(?:st|nd|rd|th|\.)?[- /]?{_MONTH}[- /,]*\d\d|{_MONTH} \d\d?\w{{0,2}},? \d\d)"
 )
+DATE = re.compile(rf"(?:[a-z]{{2,9}}\.?,? )?{BARE_DATE}", re.IGNORECASE)  # with any weekday
 CLOCK = re.compile(r"(?<![\d:])\d\d?:\d\d")
 _NUMBER = re.compile(r"[-+−($€£₹ ]{0,3}[.,]?\d[\d.,' ]*(?:[eE][-+]?\d+)?[)%]?")
 TOTAL = re.compile(
@@ -65,6 +66,10 @@ def find_header(sheet: Sheet, names: Collection[str]) -> Header | None:
         if any(map(is_data, cells)) and matches < 2 and not is_known(cells[0], names):
             continue
         is_wide = 2 * len(cells) >= width + (len(cells) == 1 and not matches)
+        # A section under a heading is as wide as its own rows, whatever comes after it.
+        is_wide |= (
+            matches > 0 and len(cells) > 2 and index > 0 and _is_heading(sheet.row(index - 1))
+        )
         heads_data = any(
             is_data(cell) for _, row in sheet[index + 1 : index + 3].rows() for cell in row
         )
@@ -72,6 +77,43 @@ def find_header(sheet: Sheet, names: Collection[str]) -> Header | None:
             words = sum(cell[:1].isalpha() for cell in cells)
             found.append(Header(bool(is_wide), matches, words, -index))
     return max(found, default=None)
+
+
+def _is_heading(row: list[str]) -> bool:
+    return row[0].startswith(("#", "[")) and not any(row[1:])
+
+
+def other_sections(body: Sheet, headers: list[str], names: Collection[str]) -> NDArray[np.bool_]:
+    """Return the rows that belong to other tables, further down the same sheet.
+
+    Each has a header of its own, after a heading or an empty row. One whose header has as many of
+    the `names` as ours is not passed over, since it may hold more of the same.
+    """
+    letters, filled = np.frombuffer(body.data, np.uint8), body.filled(2)[0]
+    is_apart = np.append(False, (np.diff(body.numbers) > 1) | (filled[:-1] == 1))
+    places = np.flatnonzero(is_apart & (filled > 1))
+    for index in range(min(len(headers), 10)):  # most rows of data are ruled out at once
+        initials = letters[body[places].column(index).starts]
+        places = places[(initials - np.uint8(ord("0")) > 9) | (body.widths[places] <= index)]
+
+    def shape(at: int) -> list[tuple[bool, bool]]:
+        return [(bool(DATE.match(cell)), is_data(cell)) for cell in body.row(at) if cell]
+
+    def matches(row: list[str]) -> int:
+        return sum(is_known(cell, names) or bool(any_unit(cell)) for cell in row)
+
+    others = np.zeros(len(body), bool)
+    for at in places[:1_000].tolist():
+        row, start = body.row(at), at - int(filled[at - 1] == 1)
+        if [*filter(None, row)] == [*filter(None, headers)]:
+            others[start:] = False
+        elif not any(map(is_data, row)) and matches(row) < max(matches(headers), 1):
+            below = shape(at + 1) if at + 1 < len(body) else []
+            heads = len(below) <= len(shape(at)) and below != shape(0)
+            others[start:] |= start > 0 and (
+                heads or (_is_heading(body.row(at - 1)) and len(shape(at)) > 2)
+            )
+    return others
 
 
 def units_row(row: list[str]) -> list[str] | None:

@@ -283,6 +283,8 @@ def read_table(
         table.note(f"only the sheet '{sheet.name}' is read, not {listed(others)}; see {key}.sheet.")
     if sheet.code_page in ("windows-1250", "windows-1251"):
         table.note(f"the text is not UTF-8, and is read as {sheet.code_page}.")
+    if at >= 0:
+        _leave_out_sections(table, known)
     _leave_out_strays(table, layout.is_known(table.headers[0], known) or at < 0)
     _check_widths(table)
     for name, _ in form.units:
@@ -340,6 +342,19 @@ def _take_header(table: Table, sheet: Sheet, at: int) -> None:
         # ISO New England marks each row of its header with an H.
         if table.units or below[0] == headers[0] == "H":
             table.sheet = table.sheet[1:]
+
+
+def _leave_out_sections(table: Table, known: set[str]) -> None:
+    sections = layout.other_sections(table.sheet, table.headers, known)
+    table.leave_out(sections, "another section, under a header of its own")
+    width = max(sum(map(bool, table.headers)), 2)
+    wide = (row for row in table.titles if sum(map(bool, row)) >= width)
+    if above := sum(
+        sum(map(layout.is_data, row)) > 1 and any(map(layout.DATE.match, row)) for row in wide
+    ):
+        table.note(
+            f"the header has {counted(above)} of data above it, left out; see {table.key}.header."
+        )
 
 
 def _leave_out_strays(table: Table, first_is_read: bool) -> None:

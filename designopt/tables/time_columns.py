@@ -5,9 +5,12 @@ from collections.abc import Callable
 from itertools import product
 from typing import NamedTuple
 
+import numpy as np
+
 from designopt.tables.column import Column
+from designopt.tables.grid import Cells
 from designopt.tables.headers import TimeHeader, plain, time_header
-from designopt.tables.layout import CLOCK, DATE
+from designopt.tables.layout import BARE_DATE, CLOCK, DATE
 from designopt.tables.table import Table, listed
 
 # What a form may give a column for.
@@ -23,6 +26,8 @@ _CLOCK_AFTER_DATE = re.compile(
     re.IGNORECASE,
 )
 _MIDNIGHT = re.compile(r"[0:.]+(?![\d:.])|12:00(:00)?\s?am", re.IGNORECASE)
+_WHOLE_DATE = re.compile(rf"(?<!\w){BARE_DATE}\d*", re.IGNORECASE)
+_NOT_ITS_DAY = re.compile(r"(?i)generat|updat|creat|export|print|publish|download|valid|effective")
 _UNNAMED = TimeHeader("time", False, "", None)
 
 
@@ -189,6 +194,19 @@ def _is_whole(table: Table, found: TimeColumns, free: dict[int, Column]) -> bool
 def _counts_hours(column: Column) -> bool:
     values = column.distinct[1]
     return len(values) >= 23 and all(len(v) < 3 and v.isdecimal() and int(v) <= 25 for v in values)
+
+
+def day_in_titles(table: Table) -> Column | None:
+    """Return the one day that the rows above the header name, as a column of dates."""
+    found: dict[str, int] = {}
+    for number, row in enumerate(table.titles, 1):
+        if not _NOT_ITS_DAY.search(text := " ".join(row)[:500]):
+            found |= {m[0]: number for m in _WHOLE_DATE.finditer(text)}
+    if len(found) != 1:
+        return None
+    ((text, number),) = found.items()
+    cells, rows = Cells.of([text])[np.zeros(len(table), int)], np.full(len(table), number)
+    return Column(table.path, "title", "", cells, rows, table.sheet.delimiter)
 
 
 def note_passed_over(table: Table, found: TimeColumns) -> None:

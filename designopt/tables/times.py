@@ -63,24 +63,26 @@ def read_times(
     zone: str | None = None,
     rows: Rows = "intervals",
     column: Column | None = None,
+    day: Column | None = None,
 ) -> Times:
     """Return a table's times, from `column` or else from the columns that it has for them.
 
     An interval counts from its start. `order_key` is the study key that holds `order`, for when day
-    and month cannot be told apart, and `zone` is the site's.
+    and month cannot be told apart, and `zone` is the site's. `day` dates a table that has no dates.
     """
     found = TimeColumns(time=column) if column else find_time_columns(table, zone)
     if found is None:
         raise table.refusal(NO_TIMES)
     if column is None:
         note_passed_over(table, found)
+    found = found._replace(date=found.date or day)
     main = found.time or found.date or found.used[0]
     date = found.date and _read(table, found.date, order, order_key, sparse=bool(found.time))
     days = _calendar(*found.calendar) if found.calendar else date.days if date else None
     shift, is_counted, unstated = 0.0, np.zeros(len(table), bool), np.full(len(table), np.nan)
     if _is_numbered(found, days is not None):
         days = np.full(len(table), "NaT", "datetime64[D]") if days is None else days
-        seconds, shift, is_counted = _numbered(table, found, days)
+        days, seconds, shift, is_counted = _numbered(table, found, days, rows)
         parts = _Parts(days, seconds, unstated, {}, is_range=True)
         if rows == "events" and not found.minute:
             table.note("the times are whole hours or intervals, so rows come in bunches.")
@@ -90,6 +92,9 @@ def read_times(
         if found.half and np.nanmax(parts.seconds, initial=0) < DAY / 2 + 3600:
             is_late = np.char.upper(found.half.cells) == "PM"
             parts = parts._replace(seconds=parts.seconds % (DAY / 2) + DAY / 2 * is_late)
+        if rows == "intervals" and not parts.is_range:
+            ended, seconds = _closing_midnights(table, main, parts.days, parts.seconds)
+            parts = parts._replace(days=ended, seconds=seconds)
     else:
         parts = date or _Parts(np.asarray(days), unstated, unstated, {})
     clock, dated = _clock(parts, main, found.date or main, rows)
@@ -197,9 +202,9 @@ def _is_numbered(found: TimeColumns, has_dates: bool) -> bool:
 
 
 def _numbered(
-    table: Table, found: TimeColumns, days: NDArray[np.datetime64]
-) -> tuple[Floats, float, NDArray[np.bool_]]:
-    """Return each row's seconds into its day, how many were taken off, and if they are counted.
+    table: Table, found: TimeColumns, days: NDArray[np.datetime64], rows: Rows
+) -> tuple[NDArray[np.datetime64], Floats, float, NDArray[np.bool_]]:
+    """Return each row's day and seconds into it, how many were taken off, and if they are counted.
 
     On a day that the clocks change, hours numbered to 23 or 25 count the time since midnight.
     """
@@ -207,7 +212,7 @@ def _numbered(
         assert found.interval is not None
         periods = _whole_numbers(found.interval, 1, 300)
         each_day = next(n for n in (24, 48, 96, 288) if periods.max() <= n + n // 24)
-        return (periods - 1) * DAY / each_day, DAY / each_day, ~np.isnat(days)
+        return days, (periods - 1) * DAY / each_day, DAY / each_day, ~np.isnat(days)
     column = found.time
     codes, values = column.distinct
     matches = [HOUR.fullmatch(value) for value in values]
@@ -219,6 +224,9 @@ def _numbered(
             f"intervals, give it as {table.key}.columns.interval",
         )
     is_range = any(match and match[2] for match in matches)
+    if rows == "intervals" and not (is_range or found.minute):
+        days, seconds = _closing_midnights(table, column, days, 3600 * hours)
+        hours = seconds / 3600
     is_whole_day = hours.max() >= 24 or len(set(hours.tolist())) == 23 == hours.max()
     from_one = hours.min() >= 1 and (is_whole_day or says(column).is_end or bool(found.interval))
     stated = table.form.times
@@ -233,7 +241,7 @@ def _numbered(
     elif found.interval and (parts := _whole_numbers(found.interval, 0, 12)).any():
         each_hour = next(n for n in (1, 2, 4, 6, 12) if parts.max() - parts.min() < n or n == 12)
         seconds += (parts - min(parts.min(), 1)) * 3600 / each_hour
-    return seconds, 3600 * lag, np.isin(last, (23, 25)) & bool(lag) & ~np.isnat(days)
+    return days, seconds, 3600 * lag, np.isin(last, (23, 25)) & bool(lag) & ~np.isnat(days)
 
 
 def _whole_numbers(column: Column, low: int, high: int) -> Floats:
@@ -289,11 +297,33 @@ def _names_ends(
     if stated or is_end or rows == "readings" or len(clock) < 4:
         return is_end
     step, seconds = _step(clock), np.nan_to_num(parts.seconds)
-    if step <= 3600 and seconds.min() == step and seconds.max() == DAY:
-        return True
-    if step <= 3600 and seconds[clock.argmin()] == step and seconds[clock.argmax()] == 0:
+    return bool(step <= 3600 and seconds.min() == step and seconds.max() == DAY)
+
+
+def _closing_midnights(
+    table: Table, column: Column, days: NDArray[np.datetime64], seconds: Floats
+) -> tuple[NDArray[np.datetime64], Floats]:
+    """Return the days and seconds of intervals, with 24:00 for each midnight that ends a day.
+
+    They are ends if they run from one step after a midnight to a midnight.
+    """
+    header, is_midnight = says(column), seconds == 0
+    if table.form.times == "start" or header.is_start or len(seconds) < 23 or not is_midnight.any():
+        return days, seconds
+    clock = np.where(np.isnat(days), _UNDATED, days) + np.nan_to_num(seconds).astype("m8[s]")
+    step = _step(clock)
+    # A midnight may also keep the date of the day that it ends, and then only the order tells.
+    is_late = is_midnight & (
+        np.diff(clock, prepend=clock[0]) / np.timedelta64(1, "s") == step - DAY
+    )
+    if is_late[-1] and seconds[0] == step:
+        clock = clock + is_late * np.timedelta64(1, "D")
+    if step > 3600 or seconds[clock.argmin()] != step or not is_midnight[clock.argmax()]:
+        return days, seconds
+    if not (table.form.times or header.is_end):
         table.note(
-            "the times run from one step after a midnight to a midnight, as the ends of intervals "
-            f"do. They are read as starts; if they are ends, set {table.key}.times to end."
+            "the times run from one step after a midnight to a midnight, so they are read as the "
+            f"ends of their intervals; if they are starts, set {table.key}.times to start."
         )
-    return False
+    ended = clock.astype("datetime64[D]") - is_midnight * np.timedelta64(1, "D")
+    return np.where(np.isnat(days), days, ended), np.where(is_midnight, DAY, seconds)

@@ -91,7 +91,7 @@ def _zone(name: str, site: str | None, by_people: bool) -> str | None:
 def _in_titles(table: Table) -> str:
     """Return the zone that the rows above the header name, in words or under a heading."""
     for names, values in zip(table.titles, table.titles[1:], strict=False):
-        above = dict(zip(map(plain, names), values, strict=True))
+        above = dict(zip(map(plain, names), values, strict=False))
         if re.fullmatch(r"-?\d{1,5}", seconds := above.get("utcoffsetseconds", "")):  # Open-Meteo
             return fixed_zone(int(seconds) / 3600)
         if re.fullmatch(r"[-+]?\d\d?(\.\d+)?", hours := above.get("timezone", "")):  # NSRDB

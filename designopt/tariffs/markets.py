@@ -33,6 +33,7 @@ MARKETS = (
     Market("CAISO", ("OPR_DT", "LMP_TYPE"), ("MW", "VALUE", "PRC"), _US, "America/Los_Angeles"),
     Market("ISO New England", ("H", "Hour Ending"), (), _US, "America/New_York", "month_first"),
     Market("SPP", ("GMTIntervalEnd", "LMP"), ("LMP",), _US, "America/Chicago", "month_first", True),
+    Market("MISO", ("Node", "Type", "Value", "hour"), (), _US, "UTC-05:00", "month_first"),
     Market("IESO", ("Hour", "HOEP"), ("HOEP",), "CAD/MWh", "UTC-05:00"),
     Market("IEX", ("Time Block", "MCV (MW)"), ("MCP",), date_order="day_first"),
 )

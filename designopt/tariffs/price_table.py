@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +17,7 @@ from designopt.tables.headers import plain
 from designopt.tables.input_file import InputFile
 from designopt.tables.layout import is_data
 from designopt.tables.table import Column, Table, read_table
-from designopt.tables.time_columns import NO_TIMES, find_time_columns
+from designopt.tables.time_columns import NO_TIMES, day_in_titles, find_time_columns
 from designopt.tables.times import NAMES, Times, read_times
 from designopt.tables.zones import row_instants
 from designopt.tariffs.charges import Charges, PriceSeries, Tiers, TimeOfUse
@@ -102,8 +102,7 @@ def _parts(table: Table, tariff: Tariff, market: Market) -> tuple[Column, PriceU
     """Return a table's prices, their unit and their times, or refuse it once for all it lacks."""
     problems, times = [], None
     if found := find_time_columns(table, tariff.time_zone):
-        order = tariff.date_order or market.date_order
-        times = read_times(table, order, "tariff.date_order", zone=tariff.time_zone)
+        times = _times(table, tariff, market)
         if split := table.splitting_column(times.clock):
             problems.append(split)
     else:
@@ -128,6 +127,20 @@ def _parts(table: Table, tariff: Tariff, market: Market) -> tuple[Column, PriceU
     if problems or not (column and unit and times):
         raise table.refusal(", and ".join(problems))
     return column, unit, times
+
+
+def _times(table: Table, tariff: Tariff, market: Market) -> Times:
+    """Return a table's times. Those of one day, which a title names, need it to tell their zone."""
+    order = tariff.date_order or market.date_order
+    read = partial(read_times, table, order, "tariff.date_order", zone=tariff.time_zone)
+    times = read()
+    if times.dated or not (day := day_in_titles(table)):
+        return times
+    is_zoned = times.zone or times.utc_offset is not None or market.zone
+    if is_zoned or (times.shift == 3600 and len(table) in (23, 25)):
+        return read(day=day)
+    table.note(f"the title names {day.cells[0]}, but its prices are taken for every day.")
+    return times
 
 
 def _price_columns(table: Table, tariff: Tariff, market: Market, times: list[str]) -> list[Column]:

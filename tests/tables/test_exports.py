@@ -320,10 +320,82 @@ def test_merged_dates_and_a_column_for_each_hour(saved):
     assert priced(saved(text), None) == pytest.approx(range(24))
 
 
-def test_ends_that_nothing_marks_draw_a_note_and_obey_the_form(saved):
-    text = market("time,price (EUR/MWh)", "{e:%Y-%m-%d %H:%M},{p}", "UTC")
-    assert "times to end" in Rates.of(Tariff.model_validate({"prices": saved(text)})).warnings[0]
-    assert priced(saved(text, times="end"), None) == pytest.approx(range(24))
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("time", "{e:%Y-%m-%d %H:%M}"),
+        ("date,time", "{e:%Y-%m-%d,%H:%M}"),
+        ("date,time", "{s:%Y-%m-%d},{e:%H:%M}"),
+        ("time", "{e:%H:%M}"),
+        ("date,hour", "{e:%Y-%m-%d},{e.hour}"),
+        ("date,hour", "{s:%Y-%m-%d},{e.hour}"),
+        ("year,month,day,hour", "{e.year},{e.month},{e.day},{e.hour}"),
+    ],
+)
+def test_hours_from_1_to_a_midnight_written_as_0_are_ends(saved, header, row):
+    text = market(f"{header},price (EUR/MWh)", row + ",{p}", "UTC")
+    assert priced(saved(text), None) == pytest.approx(range(24))
+    assert "times to start" in Rates.of(Tariff.model_validate({"prices": saved(text)})).warnings[0]
+
+
+def test_times_that_are_said_to_be_starts_stay_so(saved):
+    days = ("2025-07-13", "2025-07-14")
+    rows = "".join(market("", "{e:%Y-%m-%d %H:%M},{p}", "UTC", day) for day in days)
+    late = [23, *range(23)]
+    assert priced(saved("start,price (EUR/MWh)" + rows), None) == pytest.approx(late)
+    assert priced(saved("time,price (EUR/MWh)" + rows, times="start"), None) == pytest.approx(late)
+
+
+@pytest.mark.parametrize("title", ["01/14/2025", "Prices for Jan 14, 2025", "Day:,2025-01-14"])
+def test_a_day_in_a_title_among_titles_of_unequal_width(saved, title):
+    hours, prices = ",".join(f"HE {n + 1}" for n in range(24)), ",".join(map(str, range(24)))
+    text = f"Report\n{title}\nGenerated 2025-01-13\n,,,Hours are in EST\nNode,{hours}\nA,{prices}"
+    table = saved(text, units={"price": "USD/MWh"})
+    assert priced(table, "America/Detroit", "2025-01-14") == pytest.approx(range(24))
+    with pytest.raises(InputError, match="2025-01-15"):
+        priced(table, "America/Detroit", "2025-01-15")
+
+
+def test_noaas_tenths_of_a_degree_with_a_quality_code(saved):
+    hours = pd.date_range("2025-01-14", periods=24, freq="h", tz=CHICAGO)
+    cells = [f"{10 * n - 55:+05},1" for n in range(24)]
+    cells[5], cells[9] = "+9999,9", "+0450,3"  # missing, and erroneous
+    rows = [f'{t:%FT%T},"{c}"' for t, c in zip(hours.tz_convert("UTC"), cells, strict=True)]
+    text = "\n".join(["Title,of,three", "Two,cells", "DATE,TMP", *rows])
+    for form in ({}, {"columns": {"temperature": "TMP"}, "units": {"temperature": "degC"}}):
+        study = car(weather={"file": saved(text, **form)}, tariff=flat(CHICAGO))
+        assert hourly_temperatures(study, hours) - 273.15 == pytest.approx(np.arange(24) - 5.5)
+
+
+FIRST, SECOND = "2025-07-14 06:10,5,1", "2025-07-15 18:25,7,1"
+
+
+@pytest.mark.parametrize(
+    ("rows", "note"),
+    [
+        ([FIRST, "2025-07-14 09:00,,", ",n/a,2", SECOND], "2 rows (from row 3) are left out"),
+        ([FIRST, SECOND, "## Costs", "Id,Name,Rank,Colour", "1,Wash,0,red"], "3 rows (from row 4)"),
+        ([FIRST, SECOND, "", "Driver,Trips", "Ann,4", "Bo,9"], "3 rows (from row 5)"),
+        ([FIRST, "# Costs", "Title,Date,Cost", "Oil,2025-07-14,9", "# Log", "Date,kg,Pump", SECOND],
+         "3 rows (from row 3)"),
+        ([FIRST, SECOND, "## Costs", ",".join("ABDEINOP"), *["1,2,3,4,5,6,7,8"] * 20], "22 rows"),
+    ],
+)  # fmt: skip
+def test_unfinished_fills_and_other_sections_are_left_out_and_counted(saved, rows, note):
+    heading = ["## Log"] * ("22" in note)
+    times, masses, notes = logged(saved("\n".join([*heading, "Date,kg,Pump", *rows])))
+    assert (times, masses) == (TWO, [5, 7])
+    assert note in notes
+
+
+def test_a_second_section_of_fills_in_another_unit_is_not_passed_over(saved):
+    rows = ["Date,Qty (kg),Pump", FIRST, "August", "Date,Qty (lb),Pump", SECOND]
+    with pytest.raises(InputError, match="row 4"):
+        logged(saved("\n".join(rows)))
+    assert "1 row of data above it" in logged(saved("\n".join(rows), header=4))[2]
+
+
+def test_undated_ends_obey_the_form(saved):
     daily = saved("time,price (EUR/MWh)\n06:00,1\n22:00,2\n24:00,3", times="end")
     assert priced(daily, None) == pytest.approx([1] * 6 + [2] * 16 + [3] * 2)
 

@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from designopt import InputError, units
+from designopt.tables import cells, input_file
 from designopt.tables.input_file import InputFile
 from designopt.tables.table import read_table
 from designopt.tables.times import NAMES, read_times
@@ -156,3 +157,27 @@ def test_what_could_be_misread_in_silence():
         table_of("mass_kg,time\n#DIV/0!,06:00\n# a remark\n2,07:00").require("mass").numbers()
     table = table_of("time,Mass \uff08kg\uff09,Sold\n06:00,1,2")
     assert (table.require("mass").unit, table.unused(["time", "mass"])) == ("kg", ["Sold"])
+
+
+@pytest.mark.parametrize(
+    ("start", "limit"), [(b' [{"a": 1}', "5 MB for JSON"), (b"<a>", "for XML")]
+)
+def test_oversized_markup_is_refused_unparsed(tmp_path, monkeypatch, start, limit):
+    monkeypatch.setitem(input_file.MAX_MARKUP, "XML", 5_000_000)
+    (tmp_path / "big").write_bytes(start + b" " * 5_000_000)
+    with pytest.raises(ValueError, match=limit):
+        InputFile.read(tmp_path / "big")
+
+
+def test_a_workbook_that_is_too_long_is_refused_unparsed(monkeypatch):
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    for number in range(11):
+        book.active.append([number])
+    book.save(saved)
+    file = InputFile(Path("long.xlsx"), saved.getvalue())
+    monkeypatch.setattr(cells, "MAX_ROWS", 11)
+    assert len(cells.read_sheets(file)[0]) == 11
+    monkeypatch.setattr(cells, "MAX_ROWS", 10)
+    monkeypatch.delattr(openpyxl, "load_workbook")
+    with pytest.raises(InputError, match="more than 10 rows"):
+        cells.read_sheets(file)
