@@ -8,7 +8,7 @@ from typing import NamedTuple, get_args
 import numpy as np
 import pandas as pd
 
-from designopt.calibration import meter_table
+from designopt.calibration import meter_table, sales
 from designopt.calibration.meter_table import KEY, SHAPES, Electricity
 from designopt.errors import InputError
 from designopt.study.sections.calibration import Calibration
@@ -18,31 +18,42 @@ from designopt.tables.time_columns import find_time_columns
 from designopt.tables.times import NAMES, DateOrder, read_times
 from designopt.tables.zones import is_in_utc, lenient_instants, near_clock_change
 from designopt.tariffs.timeline import clock
+from designopt.units import GasBasis
 
 DAY, HOUR, MINUTE = pd.Timedelta(days=1), pd.Timedelta(hours=1), pd.Timedelta(minutes=1)
 _FROM = ("from", "start", "start date", "period start", "from date", "service from")
 _TO = ("to", "end", "end date", "period end", "to date", "service to")
 _MONTH = ("month", "billing month")
 _OFFSET = re.compile(r":\d\d ?(Z|[-+]\d\d:?\d\d)$")
-_KNOWN = (*_FROM[:1], *_TO[:1], *meter_table.NAMES, *_MONTH, *_FROM, *_TO, *NAMES)
+_KNOWN = (*_FROM[:1], *_TO[:1], sales.NAMES[0], *meter_table.NAMES, *_MONTH, *_FROM, *_TO, *NAMES)
 
 
 class Readings(NamedTuple):
     # One row a period, in order: `start` and `end` on the site's clock, `energy` in J, and
-    # `peak_power` in W, or NaN.
+    # `peak_power` in W and `sold` in kg, or NaN.
     periods: pd.DataFrame
     notes: list[str]
 
 
-def read_readings(section: Calibration, zone: str | None) -> Readings:
+def read_readings(
+    section: Calibration, zone: str | None, gas: GasBasis | None = None, *, has_log: bool = False
+) -> Readings:
     """Read `calibration.meter`. `zone` is the site's, if it has one."""
     assert section.meter is not None
-    table = meter_table.read_meter_table(section.meter, _KNOWN, zone)
+    table = meter_table.read_meter_table(section.meter, (*_KNOWN, *sales.NAMES), zone)
     found = meter_table.electricity_of(table)
     dates = _Dates(table, section.date_order, zone)
     notes: list[str] = []
     periods = _counted(dates, found) if found.holds == "reading" else _used(dates, found, notes)
-    told = f"'{found.column.header}' {' '.join(table.notes)}"
+    periods["sold"], sold = np.nan, sales.sales_column(table, found.column)
+    if sold:
+        try:
+            periods = sales.with_sales(periods, table, sold, gas, found.holds == "reading")
+        except InputError:
+            if not has_log:
+                raise
+            table.note(f"'{sold.header}' is not used, since it is not all amounts of gas.")
+    told = f"'{found.column.header}' '{sold and sold.header}' {' '.join(table.notes)}"
     if unused := [h for h in table.unused((*_KNOWN, *UNIT_NAMES)) if f"'{h}'" not in told]:
         table.note(f"these columns were not used: {listed(unused)}.")
     return Readings(_whole_days(periods, zone), [*table.notes, *notes])
@@ -219,4 +230,5 @@ def _whole_days(periods: pd.DataFrame, zone: str | None) -> pd.DataFrame:
     follows = (gaps <= MINUTE) | (_is_changing(periods, zone) & (gaps <= HOUR))
     days = periods.groupby((~(short & same_day & follows)).cumsum().to_numpy())
     columns = {"start": "min", "end": "max", "energy": "sum", "peak_power": "max"}
-    return days.agg(columns).reset_index(drop=True)
+    sold = days["sold"].sum().where(days["sold"].count() == days.size())
+    return days.agg(columns).assign(sold=sold).reset_index(drop=True)

@@ -129,7 +129,10 @@ def calibrate(study: Study) -> CalibrateResult:
     else:
         found = fit(residuals, start, low, high, study.seed)
     table = residual_table(values, before, evidence.modelled(by_name(found.best)))
-    check, calibrated = _meter_check(table), _calibrated(study, by_name(found.best))
+    check, calibrated = (
+        _meter_check(table),
+        _calibrated(study, by_name(found.best), evidence.billed),
+    )
     return CalibrateResult(
         study,
         calibrated,
@@ -144,12 +147,12 @@ def calibrate(study: Study) -> CalibrateResult:
     )
 
 
-def _calibrated(study: Study, fitted: Mapping[str, float]) -> Study:
+def _calibrated(study: Study, fitted: Mapping[str, float], billed: Billed | None) -> Study:
     """Return the study with the fitted values. It keeps its meter readings, for `recommend`."""
     changes: dict[str, Any] = {key: as_given(study, key, value) for key, value in fitted.items()}
-    if study.calibration and study.calibration.meter:
+    if billed:
         kept = {"calibration.fills": None, "calibration.traces": None, "calibration.fitted": True}
-        return load_study(study, changes | kept)
+        return load_study(study, changes | kept | billed.demand)
     return load_study(study, changes | {"calibration": None})
 
 
@@ -159,7 +162,7 @@ def _doubts(calibrated: Study) -> list[str]:
     lowest = min(getattr(section, "efficiency", 1.0) for section in sections)
     doubt = (
         f"The bills are met with a compressor efficiency of only {lowest:.2f}. Check whether the "
-        "meter also feeds other loads, or the log lacks some sales, since either would overstate "
+        "meter also feeds other loads, or some sales are missing, since either would overstate "
         "every saving."
     )
     return [doubt] if lowest < LOW_EFFICIENCY else []

@@ -80,9 +80,12 @@ class Task:
     def _note_built_in(self, study: Study, file: YamlFile, settings: dict[str, str]) -> None:
         given = {*file.data, *settings}
         missing = [name for name in needed_sections(self.command, study) if name not in given]
+        if any(key.startswith("calibration.meter") for key in given):
+            missing = [name for name in missing if name != "calibration"]
         if "calibration" in missing and not given & {"calibration.fills", "calibration.traces"}:
             raise InputError(
-                f"{file.path} has no calibration section; give it `fills` and `parameters`"
+                f"{file.path} has no calibration section; give it `meter` (a table of power "
+                "bills), or `fills` and `parameters`"
             )
         note = f"{file.path} has no {', '.join(missing)}; the built-in example's are used."
         self.notes = [note] * bool(missing)

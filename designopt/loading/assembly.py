@@ -8,6 +8,7 @@ from typing import Any
 from designopt.errors import InputError, suggest
 from designopt.loading.changes import (
     drop_alternatives,
+    drop_example_fills,
     drop_other_models_keys,
     keep_hardware,
     open_table_forms,
@@ -121,6 +122,7 @@ def finish_study(
         if key[-1] == "model":
             drop_other_models_keys(data, key[:-1], changed)
     drop_alternatives(data, changed)
+    drop_example_fills(data, changed)
     rate_afresh(data, changed)
     if data.setdefault("cascade", {}) == {} and not has_cut_outs(data) and changed:
         data["cascade"] = read_yaml(DEFAULT_STUDY).data["cascade"]

@@ -8,6 +8,8 @@ from designopt.errors import InputError
 from designopt.loading.completion import complete_study, is_partial, may_name_vessels
 from designopt.study import keys
 from designopt.study.checking import model_name
+from designopt.study.needs import EXAMPLE
+from designopt.study.ready_made import read_option
 from designopt.study.schema import Study, study_data
 from designopt.tables.form import TableFile
 
@@ -48,6 +50,16 @@ def drop_alternatives(data: Data, changed: Collection[keys.Key]) -> None:
         for other in {other for group in groups if name in group for other in group}:
             if (*at, other) not in touched:
                 keys.remove(data, (*at, other))
+
+
+def drop_example_fills(data: Data, changed: Collection[keys.Key]) -> None:
+    """Let `calibration.meter=bills.csv` fit to those bills, and not to the example's fills too."""
+    touched = {key[1] for key in changed if key[0] == "calibration" and key[1:]}
+    if "meter" in touched:
+        example = read_option("calibration", EXAMPLE).data
+        if data["calibration"].get("fills") == example["fills"]:
+            for name in example.keys() - touched:
+                keys.remove(data, ("calibration", name))
 
 
 def open_table_forms(data: Data, key: keys.Key, before: Data) -> None:

@@ -58,8 +58,13 @@ def logged_days(study: Study) -> tuple[datetime.date, int]:
     return start, count
 
 
-def period_of(study: Study, start: datetime.date, days: int, zone: str | None) -> Period:
-    """Return whole days from the midnight of `start`, on the clock of the site's `zone`."""
+def period_of(
+    study: Study, start: datetime.date, days: int, zone: str | None, sold: Floats | None = None
+) -> Period:
+    """Return whole days from the midnight of `start`, on the clock of the site's `zone`.
+
+    `sold` is the kg that each day's generated vehicles should take, where that is known.
+    """
     demand = study.demand
     assert demand is not None and study.station is not None
     ends = pd.DatetimeIndex([start, start + datetime.timedelta(days)])
@@ -77,7 +82,7 @@ def period_of(study: Study, start: datetime.date, days: int, zone: str | None) -
     ]
     ambients = np.array([np.average(weather[day.hours], weights=day.chances) for day in each_day])
     sizes = demand.fill_size and FillSizes(study, demand.fill_size, ambients.round(1))
-    counts, notes = _counts(study, demand, each_day, ambients.round(1))
+    counts, notes = _counts(study, demand, each_day, ambients.round(1), sold)
     if sum(counts) > MAX_VEHICLES:
         raise InputError(
             f"demand.days: {days} days may bring {sum(counts):,} vehicles; the limit is "
@@ -141,14 +146,14 @@ def _day(
 
 
 def _counts(
-    study: Study, demand: Demand, days: list[_Day], ambients: Floats
+    study: Study, demand: Demand, days: list[_Day], ambients: Floats, sold: Floats | None
 ) -> tuple[list[int], tuple[str, ...]]:
     """Return how many vehicles come on each day, and a note on any assumption."""
     assert study.station is not None
     if demand.back_to_back:
         return [BACK_TO_BACK * study.station.hoses] * len(days), ()
     means, notes = np.full(len(days), float(demand.vehicles_per_day or 0)), []
-    if demand.throughput:
+    if demand.throughput and sold is None:
         masses = mean_fill(study, ambients)
         means = demand.throughput * 86_400 / masses
         fill = study.display.show(masses.mean(), MASS, 3)
@@ -162,6 +167,8 @@ def _counts(
             f"fill to the stop rules takes {fill}. A station that fills them less sells less."
         )
     expected = means * [day.factor for day in days]
+    if sold is not None:
+        expected = sold / mean_fill(study, ambients)
     if spread := demand.day_to_day:  # a gamma distribution with a mean of 1, and never negative
         streams = (np.random.default_rng([study.seed, day.date.toordinal(), 1]) for day in days)
         expected *= [random.gamma(spread**-2, spread**2) for random in streams]

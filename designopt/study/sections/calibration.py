@@ -113,7 +113,8 @@ class Calibration(Section):
     traces: TableFile | None = None
     """A table with a row for each moment."""
     meter: TableFile | None = None
-    """A table of power bills or meter readings, for dates that `demand.log` covers."""
+    """A table of power bills or meter readings: with the gas sold in each, or for dates that
+    `demand.log` covers."""
     date_order: DateOrder | None = None
     """For a `meter` whose dates do not show it."""
     fitted: bool = False
