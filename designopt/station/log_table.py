@@ -13,7 +13,7 @@ from designopt import units
 from designopt.errors import InputError, suggest
 from designopt.numerics.compiled import Floats
 from designopt.study.sections.demand import Demand
-from designopt.tables.grid import alike
+from designopt.tables.grid import alike, clean
 from designopt.tables.headers import any_unit, plain, unit_in
 from designopt.tables.numbers import EMPTY
 from designopt.tables.table import UNIT_NAMES, Column, Table, counted, listed, read_table
@@ -273,7 +273,7 @@ def _kinds(table: Table, fleet: tuple[str, ...]) -> NDArray[np.intp] | None:
     column = table.find("vehicle") if fleet else None
     if column is None:
         return None
-    known = {name.lower(): index for index, name in reversed(list(enumerate(fleet)))}
+    known = {clean(name).lower(): index for index, name in reversed(list(enumerate(fleet)))}
     codes, names = column.distinct
     kinds = np.array([known.get(name.lower(), -1) for name in names])[codes]
     if (kinds >= 0).all():

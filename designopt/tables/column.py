@@ -3,6 +3,7 @@
 import contextlib
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -34,6 +35,7 @@ class Column:
     delimiter: str
     beside: Sheet | None = field(default=None, repr=False)  # the whole table
     is_private: bool = False  # whether its table may hold names and card numbers
+    note: Callable[[str], None] | None = field(default=None, repr=False)  # takes a doubt
 
     @cached_property
     def distinct(self) -> tuple[NDArray[np.intp], list[str]]:
@@ -68,6 +70,7 @@ class Column:
 
     def numbers(self, *, allow_empty: bool = False, allow_text: bool = False) -> Floats:
         """Return the numbers as written. An empty cell, or text, is refused or else is NaN."""
+        self._note_doubtful_points()
         with contextlib.suppress(ValueError):  # most columns are plain, and this is far faster
             codes, firsts = self.saved.distinct()
             letters = np.column_stack(self.saved[firsts].words()).view(np.uint8)
@@ -114,6 +117,16 @@ class Column:
         found = (cell for cell in cells if mark in cell and _DECIMALS[mark].fullmatch(cell))
         # Among semicolons, the comma is taken for decimals.
         return any(mark + self.delimiter == ",;" or not numbers.is_doubtful(c) for c in found)
+
+    def _note_doubtful_points(self) -> None:
+        """Those who part cells with semicolons often part thousands with points."""
+        marked = [cell for cell in self.sample if "." in cell] if self.delimiter == ";" else []
+        is_doubtful = marked and all(map(numbers.is_doubtful, marked))
+        if self.note and is_doubtful and not self._has_beside("."):
+            self.note(
+                f"{marked[0]} in '{self.header}' is read with a decimal point; if it means "
+                f"{marked[0].replace('.', '')}, save the table without marks between thousands."
+            )
 
     def _decimal_mark(self) -> str:
         """Return the mark that one cell settles, or else the delimiter or the other columns."""

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,12 +16,15 @@ LONGEST = 80  # bytes of a cell that are handled as arrays
 Places = NDArray[np.intp]
 Words = NDArray[np.uint64]  # eight bytes of each cell
 _SPACE, _QUOTE, _NEWLINE = b' "\n'
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # as East Asian keyboards type
 _SPREAD = np.random.default_rng(0).random(100)
 _FIRST_BYTES = np.array([2 ** (8 * count) - 1 for count in range(9)], "<u8")
 
 
 def clean(cell: str) -> str:
     """Return a cell without its padding, or the marks that make a spreadsheet keep it as text."""
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell).translate(_FULL_WIDTH)
     cell = " ".join(cell.split()) if "\n" in cell else cell.strip()
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell.removeprefix("'")
 

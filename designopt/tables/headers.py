@@ -4,12 +4,11 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from designopt.tables.grid import clean
 from designopt.units.gas import MEASURES
 
 LONGEST = 200  # characters in a header
 _BRACKETS = re.compile(r"([^(\[]*)[(\[](.*)[)\]][\s*]*")
-# As East Asian keyboards type them.
-_BRACKET_FORMS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _UNIT_WORDS = """mpa kpa pa bar barg bara psi psig psia kg kgs g t lb lbs k degc degf c f l m3 s sec
     seconds min minutes h hours kw mw hp kj j w rpm mm m ft percent pct frac litres liters scfm
     scmh wh mwh celsius fahrenheit gal gallons"""
@@ -37,7 +36,7 @@ _BY_LENGTH = sorted(_MEANING, key=len, reverse=True)
 
 def plain(name: str) -> str:
     """Return a name without its letter case, spacing and punctuation."""
-    return re.sub(r"[\W_]+", "", name.lower())
+    return re.sub(r"[\W_]+", "", clean(name).lower())
 
 
 def name_and_unit(header: str) -> tuple[str, str]:
@@ -46,7 +45,7 @@ def name_and_unit(header: str) -> tuple[str, str]:
     >>> name_and_unit("MCP (Rs/MWh) *")
     ('MCP', 'Rs/MWh')
     """
-    match = _BRACKETS.fullmatch(header[:LONGEST].translate(_BRACKET_FORMS))
+    match = _BRACKETS.fullmatch(header[:LONGEST])
     return (match[1].strip(), match[2].strip()) if match else (header, "")
 
 

@@ -122,10 +122,12 @@ def units_row(row: list[str]) -> list[str] | None:
     >>> units_row(["# [m3/h]", "[m]", "-"]), units_row(["F1", "-"])
     (['m3/h', 'm', ''], None)
     """
+    if any(map(_SPREADSHEET_ERROR.fullmatch, row)):
+        return None
     cells = [cell.removeprefix("#").strip() for cell in row]
     found = [name_and_unit(cell)[1] or cell * looks_like_unit(cell) for cell in cells]
     units = ["" if unit.lower() in ("-", "n/a") else unit for unit in found]
-    is_blank = set(cells) <= {"", "-"}
+    is_blank = set(cells) <= {"", "-", *"$€£₹"}
     return units if is_blank or (any(units) and not any(map(is_data, cells))) else None
 
 

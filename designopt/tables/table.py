@@ -15,7 +15,7 @@ from designopt.tables import layout
 from designopt.tables.cells import read_sheets
 from designopt.tables.column import Column
 from designopt.tables.form import Form
-from designopt.tables.grid import Sheet
+from designopt.tables.grid import Cells, Sheet, clean
 from designopt.tables.headers import any_unit, looks_like_unit, name_and_unit, plain, unit_in
 from designopt.tables.input_file import InputFile
 from designopt.units import Dimension
@@ -82,6 +82,7 @@ class Table:
             self.sheet.delimiter,
             self.sheet,
             self.is_private,
+            self.note,
         )
 
     def place(self, name: str | int) -> int:
@@ -140,6 +141,8 @@ class Table:
             column = self.column(places[plain(name)])
             # A bare "Unit" is more often the number of a vehicle, and "Units" an amount.
             if name not in ("unit", "units") or any(map(looks_like_unit, column.sample)):
+                if any(unit.endswith(".") for unit in column.distinct[1]):  # as in "lb."
+                    return replace(column, saved=Cells.of([c.rstrip(".") for c in column.cells]))
                 return column
         return None
 
@@ -389,5 +392,6 @@ def _keep(table: Table, name: str, kept: Sequence[str]) -> None:
 
 def _comparable(value: str) -> str:
     """Return a value such that 7, 007 and 7.0 are the same, as are CNG and cng."""
+    value = clean(value)
     whole = value.removesuffix(".0")
     return whole.lstrip("0") + "." if whole.isdecimal() else " ".join(value.casefold().split())

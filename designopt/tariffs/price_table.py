@@ -81,7 +81,7 @@ def _read(path: Path, file: TableFile, tariff: Tariff) -> Charges:
         starts = np.roll(edges[1:], 1) if table.form.times == "end" else starts
         daily = _every_day(starts, prices[order])
         return Charges(daily, unit.currency, zone, warnings=tuple(table.notes))
-    rows = replace(column, saved=Cells.of([]), beside=None)  # all that a message needs
+    rows = replace(column, saved=Cells.of([]), beside=None, note=None)  # all that a message needs
 
     def fault(index: int, problem: str) -> InputError:
         advice = "" if zone else f", or set {_ZONE_KEY} if the clocks skip that hour"

@@ -479,3 +479,15 @@ def test_weather_with_no_unit_or_several_stations_is_refused(saved):
         hourly_temperatures(car(weather={"file": saved(text)}), hours)
     study = car(weather=pasted(refusal, "B", "degC"))
     assert hourly_temperatures(study, hours) == pytest.approx([282.15] * 3)
+
+
+def test_full_width_letters_and_a_unit_with_a_full_stop_lose_no_fill(saved):
+    wide = "".join(chr(ord(letter) + 0xFEE0) for letter in "CNG")
+    text = f"Date,Product,Qty,UOM\n2025-07-14 06:10,{wide},5,kg.\n2025-07-15 18:25,CNG,7,kg"
+    assert logged(saved(text))[:2] == (TWO, [5, 7])
+
+
+def test_points_that_may_part_thousands_draw_a_note(saved):
+    text = "Date;kg;Price\n2025-07-14 06:10;5.000;{}\n2025-07-15 18:25;7.000;8"
+    assert "if it means 5000" in logged(saved(text.format(6)))[2]
+    assert "if it means" not in logged(saved(text.format(6.5)))[2]
