@@ -78,10 +78,12 @@ def layered_conductance(wall: Record, gas: Convecting, forced: float, buoyant: f
     natural = (0.6 + buoyant) ** 8
     both = natural + forced**4
     film = math.sqrt(math.sqrt(both)) * (gas.conductivity * wall.area / wall.diameter)
-    n, biot = natural * buoyant / (3.0 * both * (0.6 + buoyant)), film * wall.resistance
-    # These are Pade forms of ln(1 + biot) and exp(-fall), which are several times quicker.
-    fall = n * biot * (1.0 + biot) / ((1.0 + 0.5 * biot) * (1.0 + biot + n * biot))
-    return float(film * (2.0 - fall) / (2.0 + fall + biot * (2.0 - fall)))
+    # n = power / whole. Pade forms of ln(1 + biot) and exp(-fall), with fall = 2 above / below,
+    # leave one division.
+    power, whole, biot = natural * buoyant, 3.0 * both * (0.6 + buoyant), film * wall.resistance
+    above = power * biot * (1.0 + biot)
+    below = (2.0 + biot) * (whole + biot * (whole + power))
+    return float(film * (below - above) / (below + above + biot * (below - above)))
 
 
 @inline

@@ -11,7 +11,6 @@ import pandas as pd
 
 from designopt.errors import InputError
 from designopt.filling.design import column_of, dispenser_record, extras_for
-from designopt.filling.step_size import TOLERANCE
 from designopt.filling.tank import TANK, tank_record
 from designopt.gas.checks import require_gas
 from designopt.gas.equations import Fluid
@@ -39,6 +38,7 @@ from designopt.station.records import (
     WORKSPACE,
     Setting,
 )
+from designopt.station.step_size import TOLERANCE
 from designopt.study import keys
 from designopt.study.schema import Study
 from designopt.study.sections.station import MAX_HOSES, Station

@@ -3,7 +3,8 @@
 import math
 
 from designopt.filling.line import Supply, steady_supply
-from designopt.filling.step_size import DRIFT_WEIGHT, GAP_WEIGHT, first_step, longest_smooth_step
+from designopt.filling.line_laws import Law
+from designopt.filling.step_size import first_step, longest_smooth_step
 from designopt.filling.stepper import END, FIRST_RATES, START, error
 from designopt.filling.tank import ENERGY, FIRST_MODE, GAP, MASS, Filling, mode_count
 from designopt.numerics.compiled import Floats, Record, inline
@@ -20,8 +21,14 @@ from designopt.station.records import (
 
 LONGEST_STEP = 900.0  # s; the weather turns every hour
 # These were tuned on randomly drawn stations, against runs at a far smaller tolerance.
-FIRST_ON_BANK, FIRST_DIRECT = 0.5, 0.15  # shares of the first step of a single fill
-FIRST_AT_REST = 0.5  # a share of the banks' shortest thermal time constant
+TOLERANCE = 1e-4  # of a step's estimated error, which far exceeds its true error
+# What a tank's errors count for, beside a bank's.
+GAS_WEIGHT, WALL_WEIGHT, GAP_WEIGHT, DRIFT_WEIGHT = 0.33, 0.03, 0.01, 0.4
+# Shares of the first step of a single fill. In a layered wall's tank, the film forms at first.
+FIRST_ON_BANK, FIRST_WITH_FILM, FIRST_DIRECT = 0.7, 0.45, 0.15
+FIRST_AT_REST = 1.0  # of the banks' shortest thermal time constant
+SETTLING = 1.2  # of gap^2 mass / flow, in which a gap settles if a compressor keeps it open
+REACH = 1.15  # of the step to a kink, lest a short one be left over
 ENERGY_SCALE = 5e5  # J/kg, against which errors of energy count
 TEMPERATURE_SCALE = 300.0  # K, likewise
 
@@ -47,6 +54,8 @@ def step_after_event(
             tank, line, supply = setting.tanks[hose.tank], plant.dispenser.line, _line(run, hose)
             filling = Filling(setting.table, setting.extras, tank, line, hose.outside, supply)
             share = FIRST_ON_BANK if hose.bank < run.panel.banks else FIRST_DIRECT
+            if hose.bank == 0 and tank.wall.area > 0.0:
+                share = FIRST_WITH_FILM
             first = min(
                 first, share * first_step(filling, step[START, at:], step[FIRST_RATES, at:])
             )
@@ -76,7 +85,11 @@ def longest_step(setting: Setting, run: Run, step: Floats) -> float:
         hose, at = run.hoses[index], hose_offset(setting, run, index)
         if hose.vehicle >= 0:
             y, dy = step[START, at:], step[FIRST_RATES, at:]
-            longest = min(longest, longest_smooth_step(_line(run, hose), hose.last_gap, y, dy))
+            line, last_gap = _line(run, hose), hose.last_gap
+            if hose.bank < run.panel.banks and line.law < Law.PRESSURE_RAMP:
+                last_gap = max(last_gap, min(y[GAP], line.choke_gap) * hose.last_flow / dy[MASS])
+                longest = min(longest, SETTLING * y[GAP] ** 2 * y[MASS] / dy[MASS])
+            longest = min(longest, REACH * longest_smooth_step(line, last_gap, y, dy))
             if hose.bank < run.panel.banks:
                 hose.drift = _drift(run, index, y[GAP])
     return longest
@@ -101,9 +114,11 @@ def step_error(setting: Setting, run: Run, step: Floats, duration: float) -> flo
         hose, at = run.hoses[index], hose_offset(setting, run, index)
         if hose.vehicle < 0 or math.isnan(worst):
             continue
-        total = _gas_error(step, duration, at + MASS, at + ENERGY)
+        total = GAS_WEIGHT * _gas_error(step, duration, at + MASS, at + ENERGY)
         for mode in range(mode_count(setting.extras)):
-            total += abs(error(step, duration, at + FIRST_MODE + mode)) / TEMPERATURE_SCALE
+            total += (
+                WALL_WEIGHT * abs(error(step, duration, at + FIRST_MODE + mode)) / TEMPERATURE_SCALE
+            )
         if hose.bank < run.panel.banks:  # as in a single fill, the gap is known twice over
             gap, ratio = (
                 step[END, at + GAP],
