@@ -18,7 +18,7 @@ settings.load_profile("seeded")
 
 
 def pytest_addoption(parser):
-    parser.addoption("--system", action="store_true", help="also test on Slurm, Chromium and pip")
+    parser.addoption("--system", action="store_true", help="also test on Slurm, browsers and pip")
 
 
 @pytest.fixture(scope="session", autouse=True)

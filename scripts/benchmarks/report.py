@@ -56,7 +56,7 @@ def _in_browser(path, size):
         )
         page.wait_for_timeout(3_000)
         seconds = page.evaluate(
-            "async () => { const t = performance.now(); state.chosen = state.all[5];"
+            "async () => { const t = performance.now(); state.chosen = state.shown[5];"
             "await refresh(); return (performance.now() - t) / 1000; }"
         )
         line("  to redraw after a click", f"{seconds:.2f} s")

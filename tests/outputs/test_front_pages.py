@@ -1,6 +1,7 @@
 """What the screen, the pictures and the pages say of a search and of a fill."""
 
 import re
+import shutil
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,16 +10,20 @@ import pytest
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from designopt import InputError, fill, load_study, optimize
+from designopt import InputError, fill, load_study, optimize, report
 from designopt.cli import fill as fill_command
 from designopt.cli import optimize as optimize_command
+from designopt.exporting.choosing import parse_conditions
 from designopt.outputs.plots import plot
+from designopt.outputs.report.sweep_picture import sweep_figure
 from designopt.outputs.runs import kind_of
 from designopt.outputs.runs.optimize.picture import MOST_POINTS
 from designopt.outputs.runs.optimize.reading import Reading
+from designopt.outputs.runs.optimize.views import front_views, page_data
 from designopt.outputs.saving import load_result
 from designopt.search.result import OptimizeResult
 from designopt.search.verdicts import Verdict
+from designopt.study.metrics import METRICS
 from tests.stations import car, quick
 
 SAVED = Path(__file__).parents[1] / "fixtures/format_1"
@@ -126,3 +131,46 @@ def test_a_notebook_shows_the_picks_and_the_picture_with_names_as_text(search):
     assert f"{search.named()['knee']['design_id']}, knee" in shown
     assert "data:image/png" in shown and ".front" in shown
     assert plot(search)._repr_png_().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("units", ["metric", "us", {"gas": "scf", "pressure": "kg/cm2g"}])
+def test_export_reads_a_pages_limit_as_the_value_that_the_page_shows(units):
+    """The page is in one job's units, and a standard cubic foot of another job's gas differs."""
+    first = car(units=units, gas="rich")
+    result = load_result(SAVED / "station_search")
+    front = result.front.assign(cost_per_kg=0.05)
+    limits = {"search.limits.cost_per_kg": {"max": 1}, "tariff": "example"}
+    result = replace(result, study=load_study(result.study, limits), front=front)
+    (view,) = front_views(Reading(result, first.display), 10)
+    assert set(view["where"]) == set(view["values"]) > {"cost_per_kg", "cut_in_1_MPa"}
+    for column, where in view["where"].items():
+        typed = f"{where['name']}<={view['values'][column][0] * where['scale']} {where['unit']}"
+        (bound,) = parse_conditions([typed], result.study, result.variables)
+        scale = METRICS[bound.name].dimension.scale if bound.name in METRICS else 1.0
+        stored = front[column][0] * (1e6 if column.endswith("_MPa") else scale)
+        assert bound.value == pytest.approx(stored, rel=1e-4), typed
+
+
+@pytest.mark.parametrize("jobs", [3, 70])
+def test_a_sweeps_picture_draws_every_front_and_names_its_job(search, jobs):
+    reading = Reading.of(search)
+    (view,) = front_views(reading, 20)
+    fronts = [view | {"job": str(n), "settings": {"seed": f"${n}$"}} for n in range(jobs)]
+    figure = sweep_figure("Sweep", page_data(reading) | {"fronts": fronts, "swept": ["seed"]})
+    drawn = [line for line in figure.axes[0].lines if len(line.get_xdata()) > 1]
+    assert len({str(line.get_color()) for line in drawn}) == jobs
+    assert drawn[-1].get_xdata().max() == pytest.approx(search.front["filled_mass_kg"].max(), 1e-5)
+    assert all(f"job {n}: seed=${n}$" in words(figure) for n in (0, jobs - 1))
+
+
+def test_a_sweeps_report_leaves_the_users_own_files(undrawn, tmp_path):
+    folder = shutil.copytree(SAVED / "sweep", tmp_path / "sweep")
+    (folder / "0/report.html").write_text("mine")
+    (folder / "pareto.png").write_text("mine")
+    with pytest.raises(InputError, match=r"pareto\.png would be lost"):
+        report(folder)
+    assert (folder / "pareto.png").read_text() == "mine"
+    (folder / "pareto.png").unlink()
+    report(folder)
+    assert (folder / "0/report.html").read_text() == "mine"
+    assert "</html>" in (folder / "1/report.html").read_text("utf8")

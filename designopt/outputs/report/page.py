@@ -1,6 +1,7 @@
 """Fill in a page's template."""
 
 import base64
+import re
 from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib.metadata import version
@@ -8,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import jinja2
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from designopt.outputs.columns import percent
 from designopt.outputs.runs import Result
@@ -20,7 +21,8 @@ _TEMPLATES = Path(__file__).with_name("templates")
 
 
 @cache
-def _asset(name: str) -> Markup:
+def asset(name: str) -> Markup:
+    """Return the text of a script or a style sheet."""
     if name == "plotly.js":
         from plotly.offline import get_plotlyjs
 
@@ -28,8 +30,13 @@ def _asset(name: str) -> Markup:
     return Markup((_TEMPLATES / name).read_text("utf8"))
 
 
-def render(template: str, **values: Any) -> str:
-    """Fill in a template. Everything is escaped, so that a user's text stays text."""
+def _prose(sentences: object) -> Markup:
+    """Escape some text, and set as code what it has between backticks."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(sentences))))
+
+
+@cache
+def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_TEMPLATES),
         autoescape=True,
@@ -37,12 +44,16 @@ def render(template: str, **values: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["percent"] = percent
-    environment.globals |= {"assumed": (), "study": ""}
+    environment.filters |= {"percent": percent, "prose": _prose}
+    environment.globals |= {"assumed": (), "study": "", "library": ""}
+    environment.globals |= {"asset": asset, "version": version("designopt")}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    return environment.get_template(template).render(
-        asset=_asset, version=version("designopt"), **values
-    )
+    return environment
+
+
+def render(template: str, **values: Any) -> str:
+    """Fill in a template. Everything is escaped, so that a user's text stays text."""
+    return _environment().get_template(template).render(**values)
 
 
 class Card(NamedTuple):
@@ -78,16 +89,18 @@ def plain_page(
     subtitle: str,
     *,
     cards: Sequence[Card] = (),
+    remarks: Sequence[str] = (),
     pictures: Mapping[str, Path],
     tables: Mapping[str, Sequence[Mapping[str, str]]],
 ) -> str:
-    """Return a page of headline figures, pictures and tables, then the warnings and inputs."""
+    """Return a page of figures with remarks, pictures and tables, then the warnings and inputs."""
     found = {heading: path for heading, path in pictures.items() if path.exists()}
     return render(
         "plain.html",
         title=result.study.name or result.command,
         subtitle=subtitle,
         cards=cards,
+        remarks=remarks,
         pictures={h: base64.b64encode(path.read_bytes()).decode() for h, path in found.items()},
         tables=tables,
         most_rows=MOST_ROWS,

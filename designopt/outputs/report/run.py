@@ -17,8 +17,9 @@ _OF_A_SWEEP = (REPORT, "combined.csv", "hypervolume.csv")
 def report(folder: str | PathLike[str], *, overwrite: bool = False) -> Path:
     """Write `report.html` in the folder of a run or of a sweep, and return its path.
 
-    For a sweep it also writes `combined.csv`, and `hypervolume.csv` if the jobs are searches. A
-    file that designopt did not write is replaced only if `overwrite` is set.
+    For a sweep it also writes `combined.csv` and each job's report, and `hypervolume.csv` and
+    `pareto.png` if the jobs are searches. A file that designopt did not write is replaced only if
+    `overwrite` is set.
     """
     folder = Path(folder)
     if (folder / SUMMARY).exists() or ((folder / STUDY).exists() and not (folder / SWEEP).exists()):
@@ -28,5 +29,5 @@ def report(folder: str | PathLike[str], *, overwrite: bool = False) -> Path:
         read_jobs(folder)  # a folder with no runs is refused before anything is written
         ownership.check_files(folder, _OF_A_SWEEP, overwrite)
         with ownership.recording(folder, _OF_A_SWEEP):
-            write_atomically(folder / REPORT, sweep_page(folder))
+            write_atomically(folder / REPORT, sweep_page(folder, overwrite))
     return folder / REPORT

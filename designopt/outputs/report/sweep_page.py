@@ -3,26 +3,33 @@
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import numpy as np
 import pandas as pd
 
 from designopt.errors import InputError
-from designopt.outputs.report.page import MOST_ROWS, about, render
+from designopt.outputs.report.page import MOST_ROWS, about, asset, render
 from designopt.outputs.report.sweep_tables import FrontPoints, hypervolume_table, write_combined
-from designopt.outputs.runs import kind_of
+from designopt.outputs.run_folder import REPORT
+from designopt.outputs.runs import Result, kind_of
 from designopt.outputs.runs.optimize import views
+from designopt.outputs.runs.optimize.page import front_page
 from designopt.outputs.runs.optimize.reading import Reading
-from designopt.outputs.saving import load_result
+from designopt.outputs.saving import load_result, write_files
 from designopt.outputs.sweep_folder import Job, read_jobs, swept_keys
 from designopt.outputs.tables import write_table
-from designopt.search import fronts, picks
+from designopt.search import picks
+from designopt.search.fronts import knee, non_dominated
 from designopt.search.result import OptimizeResult
 from designopt.study.schema import CHOICES, fingerprint
 from designopt.units.display import Display
 
+PICTURE, LIBRARY = "pareto.png", "plotly.min.js"
 MOST_DESIGNS = 3_000  # drawn at once, over all jobs
-MOST_ANSWERS = 12
+MOST_IN_JOBS = 30_000  # drawn on the jobs' own pages together, in a large sweep
+MOST_ALONE = 12  # jobs whose pages each hold the 5 MB that draw charts; more share one copy
+MOST_ANSWERS, MOST_CASES = 12, 24
 MOST_HISTORIES = 60
 _FOLLOWS = "moves with another objective on every job's front, so it is not drawn."
 
@@ -42,9 +49,11 @@ class _Gathered:
     twins: dict[str, set[str]] = field(default_factory=dict)  # by job
 
 
-def sweep_page(folder: Path) -> str:
+def sweep_page(folder: Path, overwrite: bool) -> str:
+    """Return a sweep's page, and write its tables, its picture and the reports of its jobs."""
     jobs = read_jobs(folder)
     swept, found = swept_keys(jobs), _Gathered()
+    most = max(4, min(600, MOST_DESIGNS // len(jobs)))
     for job in jobs:
         try:
             result = load_result(job.folder) if job.state == "complete" else None
@@ -53,6 +62,7 @@ def sweep_page(folder: Path) -> str:
         if result is None:
             found.troubled.append(job)
             continue
+        _write_report(job, result, len(jobs), overwrite)
         found.first = found.first or about(result)
         for warning in result.warnings:
             found.warnings.setdefault(warning, []).append(job.name)
@@ -60,33 +70,61 @@ def sweep_page(folder: Path) -> str:
         found.tables.append((job, job.folder / kind.TABLE))
         lead = {"Job": job.name} | {key: job.settings.get(key, "") for key in swept}
         if isinstance(result, OptimizeResult):
-            _gather_search(found, job, result, max(4, min(600, MOST_DESIGNS // len(jobs))))
+            _gather_search(found, job, result, most)
         else:
             found.rows += [lead | row for row in kind.headline(result)]
     write_combined(folder / "combined.csv", found.tables, swept)
     twins = sorted(set.intersection(*found.twins.values())) if found.twins else []
+    title, knees = f"Sweep over {', '.join(swept)}" if swept else "Sweep", {}
     if found.points:
+        from designopt.outputs.report.sweep_picture import sweep_figure  # matplotlib is slow
+
         volumes = hypervolume_table(found.points, swept)
         write_table(volumes, folder / "hypervolume.csv")
-        found.data |= {
+        found.data |= views.case_menu(found.data["fronts"]) | {
             "folder": folder.resolve().name,
             "swept": swept,
             "twins": twins,
             "hypervolume": _by_job(volumes),
         }
+        knees = _knees(found, most)
+        files: dict[str, Any] = {PICTURE: sweep_figure(title, found.data)}
+        if len(jobs) > MOST_ALONE:
+            files[LIBRARY] = str(asset("plotly.js"))
+        write_files(folder, files, overwrite)
     warnings = [f"{text} ({_name_jobs(names)})" for text, names in found.warnings.items()]
     return render(
         "sweep.html",
-        title=f"Sweep over {', '.join(swept)}" if swept else "Sweep",
+        title=title,
         jobs=jobs,
         swept=swept,
+        complete=[job for job, _ in found.tables],
         troubled=found.troubled,
+        report_of=_report_of,
+        picture=PICTURE,
         twins=" ".join(f"{found.data['columns'][c]['heading']} {_FOLLOWS}" for c in twins),
         rows=found.rows[:MOST_ROWS],
         data=found.data if found.points else None,
+        knees=knees,
         **found.first | {"warnings": warnings[:MOST_ROWS]},
-        **_answers(found.points, found.display),
     )
+
+
+def _report_of(job: Job) -> str:
+    return f"{quote(job.name, errors='surrogateescape')}/{REPORT}"
+
+
+def _write_report(job: Job, result: Result, jobs: int, overwrite: bool) -> None:
+    """Give a job its own report, unless it has one. A new run of the job removes the old one."""
+    path = job.folder / REPORT
+    if path.is_file() and path.stat().st_size and not overwrite:
+        return
+    if isinstance(result, OptimizeResult) and jobs > MOST_ALONE:
+        library = "../" * len(Path(job.name).parts) + LIBRARY
+        page = front_page(result, job.folder, max(MOST_IN_JOBS // jobs, 60), library)
+    else:
+        page = kind_of(result.command).page(result, job.folder)
+    write_files(job.folder, {REPORT: page}, overwrite)
 
 
 def _name_jobs(names: list[str]) -> str:
@@ -102,8 +140,9 @@ def _gather_search(found: _Gathered, job: Job, result: OptimizeResult, most: int
     data["columns"] |= own["columns"]
     data |= own | data
     found.twins[job.name] = set(own["twins"])
-    source = {"job": job.name, "settings": job.settings}
-    drawn = [view | source for view in views.front_views(reading, most)]
+    source, conditions = {"job": job.name, "settings": job.settings}, fingerprint(study, CHOICES)
+    own = source | {"report": _report_of(job), "conditions": conditions}
+    drawn = [view | own for view in views.front_views(reading, most)]
     data["fronts"] += drawn
     histories = picks.split_fronts(result.convergence, study)
     for view, (case, front) in zip(drawn, result.fronts.items(), strict=True):
@@ -113,10 +152,9 @@ def _gather_search(found: _Gathered, job: Job, result: OptimizeResult, most: int
                 study.optimizer.model,
                 study.seed,
                 case,
-                bool(view["central"]),
                 tuple(metric.name for metric in result.objectives),
                 fingerprint(study, ("name", "seed", "optimizer")),
-                fingerprint(study, CHOICES),
+                conditions,
                 front["design_id"].to_numpy(copy=True),
                 picks.minimised(front, result.objectives),
             )
@@ -131,21 +169,38 @@ def _by_job(volumes: pd.DataFrame) -> list[Any]:
     return groups[["hypervolume", "share_of_best"]].mean().to_dict("records")
 
 
-def _answers(points: list[FrontPoints], display: Display | None) -> dict[str, Any]:
-    """Return the knee of the joint front of each set of jobs that had the same conditions."""
-    groups: dict[tuple[str, tuple[str, ...]], list[FrontPoints]] = {}
-    for front in (front for front in points if front.central):
-        groups.setdefault((front.conditions, front.names), []).append(front)
-    answers = []
-    for group in list(groups.values())[:MOST_ANSWERS]:
-        merged = np.vstack([front.objectives for front in group])
-        kept = fronts.non_dominated(merged)
-        row = kept[fronts.knee(merged[kept])]
-        job = group[np.repeat(range(len(group)), [len(front.ids) for front in group])[row]].job
-        design_id = np.concatenate([front.ids for front in group])[row]
-        result = load_result(job.folder)
-        assert isinstance(result, OptimizeResult)
-        design = result.front[result.front["design_id"] == design_id].iloc[0]
-        reading = Reading(result, display or result.study.display)
-        answers.append(views.answer(reading, design, "knee") | {"job": job})
-    return {"answers": answers, "more_answers": len(groups) - len(answers)}
+def _knees(found: _Gathered, most: int) -> dict[str, tuple[list[dict[str, Any]], int]]:
+    """Return, for each choice of ambient, some knees and how many more there are.
+
+    Each is that of the joint front of the jobs that had the same conditions. It is also drawn.
+    """
+    fronts, data = list(zip(found.points, found.data["fronts"], strict=True)), found.data
+    knees: dict[str, tuple[list[dict[str, Any]], int]] = {}
+    wanted: dict[str, list[tuple[int, dict[str, Any]]]] = {}  # by job, the answers to fill in
+    for case in sorted(data["cases"], key=lambda case: case != data["case"])[:MOST_CASES]:
+        groups: dict[tuple[str, tuple[str, ...]], list[FrontPoints]] = {}
+        for front in (front for front, view in fronts if case in view["under"]):
+            groups.setdefault((front.conditions, front.names), []).append(front)
+        answers = []
+        for job, design_id in map(_joint_knee, list(groups.values())[:MOST_ANSWERS]):
+            answers.append({"job": job})
+            wanted.setdefault(job.name, []).append((design_id, answers[-1]))
+        knees[case] = answers, len(groups) - len(answers)
+    for name, own in wanted.items():
+        result = load_result(own[0][1]["job"].folder)
+        reading = Reading(result, found.display or result.study.display)
+        for design_id, answer in own:
+            design = result.front[result.front["design_id"] == design_id].iloc[0]
+            answer |= views.answer(reading, design, "knee")
+        again = views.front_views(reading, most, [design_id for design_id, _ in own])
+        for view, new in zip((v for _, v in fronts if v["job"] == name), again, strict=True):
+            view |= new
+    return knees
+
+
+def _joint_knee(group: list[FrontPoints]) -> tuple[Job, int]:
+    merged = np.vstack([front.objectives for front in group])
+    kept = non_dominated(merged)
+    row = kept[knee(merged[kept])]
+    job = group[np.repeat(range(len(group)), [len(front.ids) for front in group])[row]].job
+    return job, int(np.concatenate([front.ids for front in group])[row])

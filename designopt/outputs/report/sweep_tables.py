@@ -23,7 +23,6 @@ class FrontPoints:
     optimizer: str
     seed: int
     case: float | None
-    central: bool
     names: tuple[str, ...]  # of the objectives
     problem: str  # the same for jobs that differ only in optimizer and seed
     conditions: str  # the same for jobs that differ only in what a designer chooses

@@ -5,6 +5,15 @@ const PALETTE = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00
 const CONFIG = { displaylogo: false, responsive: true, modeBarButtonsToRemove: ["select2d", "lasso2d", "sendChartToCloud"] };
 const MOST_LINES = 48; // of the parallel coordinates; more are a solid band
 
+const byId = (id) => document.getElementById(id);
+const unique = (values) => [...new Set(values)];
+
+function element(tag, properties, ...children) {
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children);
+  return node;
+}
+
 // Plotly reads tags in its labels, and users' text must stay text.
 const plain = (text) => String(text).replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/%\{/g, "% {");
 const heading = (column) => plain(data.columns[column].heading);
@@ -16,6 +25,7 @@ const layout = (more) => ({
   font: { family: "system-ui, sans-serif", size: 12 },
   legend: { orientation: "h", y: 1, yanchor: "bottom" },
   hovermode: "closest",
+  ...(matchMedia("(pointer: coarse)").matches && { dragmode: false }), // a finger scrolls the page
   ...more,
 });
 
@@ -28,17 +38,19 @@ function show(column, value) {
 const coordinates = (rows, columns) =>
   Object.fromEntries(columns.map((column, i) => ["xyz"[i], rows.map((row) => row[column] ?? null)]));
 
-// One trace for each group while a legend can name them, else one for all.
+// One trace for each group while a legend can name them, else one for all. Groups are rings of
+// different sizes, so that fronts which coincide show through. A full one keeps today's service.
 function pointTraces(designs, groups, columns, size) {
-  const trace = (members, name, color) => ({
+  const trace = (members, name, color, ring = 0) => ({
     ...coordinates(members.map((d) => d.values), columns),
-    name, mode: "markers", marker: { size, color }, showlegend: false,
+    name, mode: "markers", showlegend: false,
+    marker: { size: size * (1 + ring / 3), color, symbol: members.map((d) => (d.service ?? groups.length === 1 ? "circle" : "circle-open")) },
     customdata: members.map((d) => d.index),
-    text: members.map((d) => plain(d.title)),
-    hovertemplate: ["%{text}", ...columns.map((c, i) => `${heading(c)}: %{${"xyz"[i]}}`)].join("<br>") + "<extra></extra>",
+    text: members.map((d) => `${plain(d.title)}: ${d.standing}`),
+    hovertemplate: ["%{text}", ...columns.map((c, i) => `${heading(c)}: %{${"xyz"[i]}:,.${data.columns[c].decimals}f}`)].join("<br>") + "<extra></extra>",
   });
-  if (groups.length > PALETTE.length) return [trace(designs, "", designs.map((d) => colour(d.group, groups.length)))];
-  return groups.map((name, i) => trace(designs.filter((d) => d.group === i), plain(name), colour(i, groups.length)));
+  if (groups.length > PALETTE.length) return [trace(designs, "", designs.map((d) => colour(d.front.group, groups.length)))];
+  return groups.map((name, i) => trace(designs.filter((d) => d.front.group === i), plain(name), colour(i, groups.length), i % 4));
 }
 
 const markTraces = (marks, columns, size) => marks.map(({ values, name, symbol, color }) => ({
@@ -51,7 +63,7 @@ function drawFront(id, view, columns) {
                    marker: { size: 4, color: "#dfe4ea" }, hoverinfo: "skip", showlegend: false };
   const traces = [hidden, ...pointTraces(view.designs, view.groups, columns, 6), ...markTraces(view.marks, columns, 11)];
   const axes = { xaxis: axis(heading(columns[0])), yaxis: axis(heading(columns[1])) };
-  return Plotly.react(id, traces, layout({ ...axes, uirevision: columns + view.case }), CONFIG);
+  return Plotly.react(id, traces, layout({ ...axes, uirevision: columns + view.case + view.only }), CONFIG);
 }
 
 function drawFront3d(view, columns) {
@@ -66,7 +78,7 @@ function drawFront3d(view, columns) {
 }
 
 function evenlySpread(designs, column) {
-  const sorted = designs.toSorted((a, b) => a.group - b.group || a.values[column] - b.values[column]);
+  const sorted = designs.toSorted((a, b) => a.front.group - b.front.group || a.values[column] - b.values[column]);
   if (sorted.length <= MOST_LINES) return sorted;
   return Array.from({ length: MOST_LINES }, (_, i) => sorted[Math.round((i * (sorted.length - 1)) / (MOST_LINES - 1))]);
 }
@@ -80,7 +92,7 @@ function drawParallel(view, columns, ranges) {
   });
   const few = evenlySpread(view.designs, view.x);
   const traces = few.map((d, i) => {
-    const color = view.groups.length > 1 ? colour(d.group, view.groups.length) : `hsl(${250 - (130 * i) / few.length},55%,45%)`;
+    const color = view.groups.length > 1 ? colour(d.front.group, view.groups.length) : `hsl(${250 - (130 * i) / few.length},55%,45%)`;
     return line(d.values, {
       line: { color, width: 1 }, marker: { size: 4, color }, opacity: 0.55, customdata: columns.map(() => d.index),
       hoverinfo: "text", text: columns.map((c) => `${plain(d.title)}<br>${heading(c)}: ${show(c, d.values[c])}`),
@@ -91,7 +103,7 @@ function drawParallel(view, columns, ranges) {
     traces.push(line(values, { line: { color: "black", width: 2, dash }, marker }));
   }
   const label = (x, y, text, yanchor) => ({ x, y, text, yanchor, yshift: y ? 6 : -6, showarrow: false, font: { size: 11 } });
-  const stacked = (c) => heading(c).replace(columns.length > 9 ? / (?=\S{4})/g : / (?=\()/, "<br>");
+  const stacked = (c) => heading(c).replace(/ (?=\S{4}|\()/g, "<br>");
   const annotations = columns.flatMap((c, i) => [
     label(i, 0, show(c, ranges[c][0]), "top"),
     label(i, 1, `<b>${stacked(c)}</b><br>${show(c, ranges[c][1])}`, "bottom"),
@@ -102,11 +114,36 @@ function drawParallel(view, columns, ranges) {
     const ends = [Math.max(share(c, min ?? -Infinity), 0), Math.min(share(c, max ?? Infinity), 1)];
     return [upright(i, 0, 1, "#8b96a3", 1), ...((min ?? max) === undefined ? [] : [upright(i, ...ends, "#ffd23f", 10)])];
   });
-  const hidden = (range) => ({ range, visible: false, fixedrange: false });
-  const look = { annotations, shapes, selections: [], dragmode: "select", selectdirection: "any", margin: { l: 0, r: 0, t: 0, b: 0 },
-                 xaxis: hidden([-0.5, columns.length - 0.5]), yaxis: hidden([-0.12, columns.length > 9 ? 1.36 : 1.27]) };
+  const hidden = (range) => ({ range, visible: false, fixedrange: true });
+  const look = { annotations, shapes, dragmode: false, margin: { l: 0, r: 0, t: 0, b: 0 },
+                 xaxis: hidden([-0.5, columns.length - 0.5]), yaxis: hidden([-0.12, 1.45]) };
   return Plotly.react("parallel", traces, layout(look), { ...CONFIG, displayModeBar: false });
 }
+
+// The axis is the one on which the drag began. Plotly's own selection forgets that in a straight drag.
+function onDragAlongAxis(columns, dragged) {
+  const chart = byId("parallel");
+  chart.onpointerdown = (down) => {
+    if (down.button || down.pointerType === "touch") return;
+    const box = chart.getBoundingClientRect(), [foot, head] = chart.layout.yaxis.range;
+    const index = Math.floor(((down.clientX - box.left) / box.width) * columns.length);
+    const share = (event) => head - ((event.clientY - box.top) / box.height) * (head - foot);
+    const band = element("div", { className: "band" }), ended = new AbortController();
+    const until = { signal: ended.signal }, end = () => { ended.abort(); band.remove(); };
+    addEventListener("pointermove", ({ clientY }) => {
+      const [top, height] = [Math.min(clientY, down.clientY), Math.abs(clientY - down.clientY)];
+      band.style.cssText = `left: ${box.left + ((index + 0.5) / columns.length) * box.width}px; top: ${top}px; height: ${height}px`;
+      document.body.append(band);
+    }, until);
+    addEventListener("pointercancel", end, until);
+    addEventListener("pointerup", (up) => { end(); dragged(columns[index], [share(down), share(up)]); }, until);
+  };
+}
+
+// Plotly draws for the screen's width. With a view box, paper can scale what it drew.
+addEventListener("beforeprint", () => document.querySelectorAll("svg.main-svg").forEach((svg) =>
+  svg.setAttribute("viewBox", `0 0 ${svg.getAttribute("width")} ${svg.getAttribute("height")}`)));
+addEventListener("afterprint", () => document.querySelectorAll("svg.main-svg").forEach((svg) => svg.removeAttribute("viewBox")));
 
 function drawConvergence(colourOf) {
   const traces = data.convergence.map((history, i) => ({

@@ -1,22 +1,37 @@
 // Links the views: one set of designs, one set of limits and one selection serve them all.
 "use strict";
-const ROWS_AT_ONCE = 100;
-const CENTRAL = "each job's central case";
-const unique = (values) => [...new Set(values)];
+const ALL = "all jobs";
 const isSweep = Boolean(data.hypervolume);
 const withRole = (role) => Object.keys(data.columns).filter((c) => data.columns[c].role === role);
 const figures = [...withRole("objective"), ...withRole("figure")];
 const columns = [...withRole("setting").sort((a, b) => b.startsWith("bank_") - a.startsWith("bank_")), ...figures];
 const distinct = columns.filter((column) => !data.twins.includes(column));
-const cases = unique(data.fronts.map((front) => front.case).filter(Boolean));
-const centrals = unique(data.fronts.filter((front) => front.central).map((front) => front.case));
 const jobs = unique(data.fronts.map((front) => front.job));
 const [x, y, y2] = unique([...data.axes, ...figures, ...columns]);
+
+// In a few words, whether a design held and what there is to warn of.
+const standing = ({ held, cautions, recommended }, service) => [
+  recommended ? "recommended" : { true: "held", false: "did not hold", null: "not proven" }[held],
+  cautions.length && (cautions.some((text) => text.startsWith("UNSAFE")) ? "UNSAFE" : `${cautions.length} warning${cautions.length > 1 ? "s" : ""}`),
+  service && "keeps service",
+].filter(Boolean).join(", ");
+
+const designs = data.fronts.flatMap((front) => front.ids.map((id, row) => {
+  const verdict = front.verdicts[front.verdictOf[row]], service = front.service[row];
+  return {
+    front, id, verdict, service, standing: standing(verdict, service), short: front.short[row], sheet: front.sheets[row],
+    title: isSweep ? `Job ${front.job}, design ${id}` : `Design ${id}`,
+    label: isSweep ? `job ${front.job}, ${id}` : String(id),
+    values: Object.fromEntries(Object.entries(front.values).map(([c, values]) => [c, values[row]]).filter(([, value]) => value !== null)),
+  };
+})).map((design, index) => ({ ...design, index }));
+const hasService = designs.some((design) => design.service !== undefined);
+
 const state = {
-  case: centrals.length > 1 ? CENTRAL : centrals[0],
+  case: data.case, only: ALL, serviceOnly: false,
   colourBy: jobs.length <= PALETTE.length ? "job" : data.swept.find((key) => key !== "seed") ?? "job",
   x, y, y2, sort: null, descending: false, rows: ROWS_AT_ONCE,
-  all: [], groups: [], ranges: {}, limits: {}, pick: null, chosen: null, kept: null,
+  shown: [], groups: [], ranges: {}, limits: {}, pick: null, chosen: null, kept: null,
 };
 
 function menu(key, label, options, changed, name = (option) => option) {
@@ -26,13 +41,12 @@ function menu(key, label, options, changed, name = (option) => option) {
   return element("label", {}, `${label} `, select);
 }
 
-function groupOf(front) {
+// What a front is called among those that share its job, or its value of a swept key.
+function groupOf(front, key) {
   if (!isSweep) return "";
-  if (state.colourBy !== "job") return `${state.colourBy}=${front.settings[state.colourBy] ?? ""}`;
-  return [`job ${front.job}`, ...data.swept.map((key) => `${key}=${front.settings[key] ?? ""}`)].join(", ");
+  return key === "job" ? [`job ${front.job}`, ...data.swept.map((each) => groupOf(front, each))].join(", ") : `${key}=${front.settings[key] ?? ""}`;
 }
-
-const frontsInView = () => data.fronts.filter((f) => !f.case || (state.case === CENTRAL ? f.central : f.case === state.case));
+const groupsOf = (front) => ["job", ...data.swept].map((key) => groupOf(front, key));
 
 function rangeOf(column, rows) {
   const values = rows.map((row) => row[column]).filter((value) => value !== undefined);
@@ -41,89 +55,66 @@ function rangeOf(column, rows) {
   return high - low < least ? [low - least, high + least] : [low, high];
 }
 
-function loadDesigns() {
-  const fronts = frontsInView();
-  state.groups = unique(data.fronts.map(groupOf));
-  state.all = fronts.flatMap((front) => front.ids.map((id, row) => ({
-    front, id, short: front.short[row], failed: front.failed[row], unsafe: front.unsafe[row],
-    group: state.groups.indexOf(groupOf(front)),
-    title: isSweep ? `Job ${front.job}, design ${id}` : `Design ${id}`,
-    label: isSweep ? `job ${front.job}, ${id}` : String(id),
-    values: Object.fromEntries(Object.entries(front.values).map(([column, values]) => [column, values[row]])),
-  })));
-  state.all.forEach((design, index) => { design.index = index; });
-  const rows = [...state.all.map((d) => d.values), ...fronts.map((front) => front.baselines.present ?? {})];
+// Follows the menus. The selection stays, for as long as it is among the designs shown.
+function changeView() {
+  const wanted = data.fronts.filter((front) => state.only === ALL || groupsOf(front).includes(state.only));
+  if (!wanted.some((front) => front.under.includes(state.case))) byId("menu-case").value = state.case = wanted[0].under[0];
+  const fronts = new Set(wanted.filter((front) => front.under.includes(state.case)));
+  state.shown = designs.filter((design) => fronts.has(design.front));
+  state.groups = unique(data.fronts.map((front) => groupOf(front, state.colourBy)));
+  for (const front of data.fronts) front.group = state.groups.indexOf(groupOf(front, state.colourBy));
+  const rows = [...state.shown.map((d) => d.values), ...[...fronts].map((front) => front.baselines.present ?? {})];
   state.ranges = Object.fromEntries(columns.map((column) => [column, rangeOf(column, rows)]));
-  const picked = document.querySelector(".answer[data-job]")?.dataset;
-  state.chosen = state.pick = state.all.find((d) => d.front.job === picked?.job && d.id === Number(picked?.id))
-    ?? state.all.find((d) => d.id === Object.values(d.front.named)[0]);
   for (const answer of document.querySelectorAll(".answer[data-case]")) answer.hidden = answer.dataset.case !== state.case;
-  const colours = new Map(data.fronts.map((f) => [f.job, colour(state.groups.indexOf(groupOf(f)), state.groups.length)]));
+  const picked = document.querySelector(".answer[data-job]:not([hidden])")?.dataset;
+  const joint = state.shown.find((d) => d.front.job === picked?.job && d.id === Number(picked?.id));
+  state.pick = joint ?? state.shown.find((d) => d.id === d.front.named[0][1]);
+  state.pickName = joint ? "knee" : state.pick.front.named[0][0];
+  if (!state.shown.includes(state.chosen)) state.chosen = state.pick;
+  drawLimits();
+  const colours = new Map(data.fronts.map((front) => [front.job, colour(front.group, state.groups.length)]));
   const colourOfJob = (job) => colours.get(job);
   return Promise.all([
-    setLimits(state.limits),
+    refresh(),
     drawConvergence((history, i) => isSweep ? colourOfJob(history.job) : colour(i, data.convergence.length)),
     isSweep && drawHypervolume("hypervolume", "Hypervolume", "", colourOfJob),
     isSweep && drawHypervolume("share_of_best", "Share of the joint front's", ".2%", colourOfJob),
   ]);
 }
 
-// Limits are {column: {min, max}}. A design that lacks a column is not bound by its limit.
-const passes = (design) => Object.entries(state.limits).every(([column, { min, max }]) =>
-  !(design.values[column] < min || design.values[column] > max));
-
-function setLimits(limits) {
-  state.limits = limits;
-  const field = (column, end, side) => element("input", {
-    id: `${end}-${column}`, type: "number", step: "any", value: limits[column]?.[end] ?? "",
-    placeholder: state.ranges[column][side].toFixed(data.columns[column].decimals),
-    ariaLabel: `${data.columns[column].heading}, ${side ? "at most" : "at least"}`,
-    oninput: ({ target }) => {
-      limits[column] = { ...limits[column], [end]: target.value === "" ? undefined : target.valueAsNumber };
-      refresh();
-    },
-  });
-  byId("limits").replaceChildren(...columns.map((column) => element("div", {},
-    element("div", { className: "quiet" }, data.columns[column].heading), field(column, "min", 0), " to ", field(column, "max", 1))));
-  return refresh();
-}
-
-function limitByDragging(event) {
-  if (!event?.range) return;
-  const column = distinct[Math.round((event.range.x[0] + event.range.x[1]) / 2)];
-  if (!column) return;
-  const [low, high] = state.ranges[column];
-  const [min, max] = event.range.y.map((share) => Number((low + share * (high - low)).toFixed(data.columns[column].decimals)));
-  setTimeout(setLimits, 0, { ...state.limits, [column]: { min, max } });
-}
-
 function marks() {
   const { present, buffer } = state.chosen.front.baselines;
-  const pickName = isSweep ? "knee" : Object.keys(state.pick.front.named)[0];
   return [
     { name: "one bank", values: buffer, symbol: "diamond", glyph: "◆", color: "#b9c2cb" },
     { name: isSweep ? `today, in job ${state.chosen.front.job}` : "today", values: present, symbol: "square", glyph: "■", color: "#b9c2cb", dash: "dash" },
     { name: "kept to compare", values: state.kept?.values, symbol: "circle", glyph: "●", color: "#c9a7ff", dash: "dot" },
     { name: "selected", values: state.chosen.values, symbol: "circle", glyph: "●", color: "#ffd23f", dash: "solid" },
-    { name: pickName, values: state.pick.values, symbol: "star", glyph: "★", color: "#ff7a59" },
+    { name: state.pickName, values: state.pick.values, symbol: "star", glyph: "★", color: "#ff7a59" },
   ].filter((mark) => mark.values);
 }
 
 function drawLegend(view) {
+  const key = (glyph, color) => element("i", { style: `color: ${color}` }, glyph);
   const named = isSweep && view.groups.length <= PALETTE.length ? view.groups : [];
-  const groups = named.map((name, i) => ({ name, glyph: "●", color: colour(i, named.length) }));
-  byId("legend").replaceChildren(...[...groups, ...view.marks].map(({ name, glyph, color }) =>
-    element("span", {}, element("i", { style: `color: ${color}` }, glyph), name)));
+  const groups = named.map((name, i) => element("button", {
+    id: `group-${i}`, ariaPressed: String(state.only === name), title: "Show these alone, or all again",
+    onclick: async () => {
+      byId("menu-only").value = state.only = state.only === name ? ALL : name;
+      await changeView();
+      byId(`group-${i}`).focus();
+    },
+  }, key("●", colour(i, named.length)), name));
+  const color = isSweep ? "#555555" : PALETTE[0];
+  const service = hasService ? [{ name: "keeps today's service", glyph: "●", color }, { name: "gives up some service", glyph: "○", color }] : [];
+  byId("legend").replaceChildren(...groups, ...[...service, ...view.marks].map(({ name, glyph, color }) => element("span", {}, key(glyph, color), name)));
 }
 
 function refresh() {
-  const view = { ...state, marks: marks(), designs: state.all.filter(passes), hidden: state.all.filter((d) => !passes(d)) };
-  const total = frontsInView().reduce((sum, front) => sum + front.total, 0);
-  byId("count").textContent = `${view.designs.length} of the ${state.all.length} designs drawn meet the limits` +
-    (total > state.all.length ? `; they are spread over the ${total} found.` : ".");
+  const view = { ...state, marks: marks(), designs: state.shown.filter(passes), hidden: state.shown.filter((d) => !passes(d)) };
+  byId("count").textContent = countText(view.designs.length);
   drawLegend(view);
   drawTable();
-  drawComparison(state.chosen, state.kept, columns);
+  drawPanel(state.chosen, state.kept);
   return Promise.all([
     drawFront("front2d", view, [state.x, state.y]),
     drawFront("second", view, [state.x, state.y2]),
@@ -133,52 +124,46 @@ function refresh() {
 }
 
 function select(design) {
-  if (!design || design === state.chosen) return;
+  if (!design) return;
   state.chosen = design;
-  setTimeout(refresh); // Plotly must finish with the click before it redraws
+  setTimeout(() => { // Plotly must finish with the click before it redraws
+    refresh();
+    byId("selected").scrollTop = 0;
+    byId("selected").scrollIntoView({ block: "nearest" });
+  });
 }
 
-function drawTable() {
-  const designs = state.all.filter(passes), order = state.descending ? -1 : 1;
-  const key = (design) => order * (state.sort ? design.values[state.sort] ?? order * Number.MAX_VALUE : design.index);
-  designs.sort((a, b) => key(a) - key(b));
-  const head = [null, ...columns].map((column) => element("th", {
-    className: column ? "" : "text",
-    ariaSort: column === state.sort ? (state.descending ? "descending" : "ascending") : "none",
-    onclick: () => {
-      Object.assign(state, { sort: column, descending: column === state.sort && !state.descending, rows: ROWS_AT_ONCE });
-      drawTable();
-    },
-  }, column ? data.columns[column].heading : "Design"));
-  const rows = designs.slice(0, state.rows).map((design) => element(
-    "tr", { className: design === state.chosen ? "chosen" : "", onclick: () => select(design) },
-    element("td", { className: "text" }, design.label),
-    ...columns.map((column) => element("td", {}, show(column, design.values[column])))));
-  byId("designs").replaceChildren(element("thead", {}, element("tr", {}, ...head)), element("tbody", {}, ...rows));
+function nearestThatPasses() {
+  const gap = (d, c) => ((d.values[c] - state.chosen.values[c]) / (state.ranges[c][1] - state.ranges[c][0])) ** 2 || 0;
+  const distance = (d) => figures.reduce((sum, c) => sum + gap(d, c), 0);
+  return state.shown.filter(passes).sort((a, b) => distance(a) - distance(b))[0];
 }
 
-const listen = (id) => byId(id).on("plotly_click", (event) => select(state.all[event.points[0].customdata]));
+const listen = (id) => byId(id).on("plotly_click", (event) => select(designs[event.points[0].customdata]));
 
 async function start() {
-  const options = centrals.length > 1 ? [CENTRAL, ...cases] : cases;
-  if (options.length > 1) byId("controls").append(menu("case", "Ambient", options, loadDesigns));
-  if (isSweep) byId("controls").append(menu("colourBy", "Colour by", ["job", ...data.swept], loadDesigns));
-  for (const [key, label] of [["x", "Across"], ["y", "Left chart"], ["y2", "Right chart"]]) {
+  if (data.cases.length > 1) byId("controls").append(menu("case", "Ambient", data.cases, changeView));
+  if (isSweep) {
+    const groups = [...data.swept, "job"].flatMap((key) => data.fronts.map((front) => groupOf(front, key)));
+    byId("controls").append(menu("colourBy", "Colour by", ["job", ...data.swept], changeView), menu("only", "Show", [ALL, ...unique(groups)], changeView));
+  }
+  for (const [key, label] of [["x", "Across"], ["y", "First chart"], ["y2", "Second chart"]]) {
     byId("axes").append(menu(key, label, columns, refresh, (c) => data.columns[c].heading));
   }
-  byId("clear").onclick = () => setLimits({});
+  byId("service").parentElement.hidden = !hasService;
+  byId("service").onchange = () => { state.serviceOnly = byId("service").checked; refresh(); };
+  byId("clear").onclick = () => { byId("service").checked = state.serviceOnly = false; setLimits({}); };
+  byId("no-worse").onclick = () => setLimits({ ...state.limits, ...asToday(figures) });
+  byId("nearest").onclick = () => select(nearestThatPasses());
   byId("copy").onclick = copyCommand;
   byId("keep").onclick = () => { state.kept = state.chosen; refresh(); };
   byId("release").onclick = () => { state.kept = null; refresh(); };
   byId("solid").ontoggle = () => refresh().then(() => byId("front3d").on && listen("front3d"));
-  byId("designs").parentElement.onscroll = ({ target }) => {
-    if (target.scrollTop + 2 * target.clientHeight < target.scrollHeight || state.rows >= state.all.length) return;
-    state.rows += ROWS_AT_ONCE;
-    drawTable();
-  };
-  await loadDesigns();
+  byId("designs").parentElement.onscroll = listMoreNearTheEnd;
+  byId("parallel").style.minWidth = `${62 * distinct.length}px`;
+  await changeView();
   ["front2d", "second", "parallel"].forEach(listen);
-  byId("parallel").on("plotly_selected", limitByDragging);
+  onDragAlongAxis(distinct, limitAlong);
   document.body.dataset.ready = "true";
 }
 

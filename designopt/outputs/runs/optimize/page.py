@@ -11,16 +11,24 @@ from designopt.search.result import OptimizeResult
 MOST_DESIGNS = 1_200  # drawn of one front
 
 
-def front_page(result: OptimizeResult, folder: Path) -> str:
+def front_page(
+    result: OptimizeResult, folder: Path, most: int = 20 * MOST_DESIGNS, library: str = ""
+) -> str:
+    """Return a page with at most this many designs, over all of its fronts.
+
+    It holds the library that draws its charts, unless `library` is that file's address.
+    """
     reading, answers = Reading.of(result), {}
     for case, named in reading.named.items():
         name, design = next(iter(named.items()))
         answers[reading.case(case)] = views.answer(reading, design, name)
     histories = picks.split_fronts(result.convergence, result.study)
-    data = views.page_data(reading) | {
+    fronts = views.front_views(reading, min(MOST_DESIGNS, max(most // len(answers), 4)))
+    data = views.page_data(reading) | views.case_menu(fronts)
+    data |= {
         "folder": folder.resolve().name,
         "swept": [],
-        "fronts": views.front_views(reading, min(MOST_DESIGNS, 20 * MOST_DESIGNS // len(answers))),
+        "fronts": fronts,
         "convergence": [
             views.history_view(history, reading.case(case) or "search")
             for case, history in histories.items()
@@ -33,5 +41,7 @@ def front_page(result: OptimizeResult, folder: Path) -> str:
         reading=reading,
         answers=answers,
         data=data,
+        library=library,
+        has_sheet=(folder / "sheet.html").exists(),
         **about(result),
     )

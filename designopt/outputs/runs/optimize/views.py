@@ -1,5 +1,7 @@
 """A search's result as the data that a page's scripts and templates take."""
 
+import math
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -9,14 +11,18 @@ from designopt.outputs.columns import bank_listing, change_text
 from designopt.outputs.runs.optimize.reading import Reading
 from designopt.search import picks
 from designopt.search.fronts import thin
-from designopt.study.metrics import Shown
-from designopt.units import TEMPERATURE
+from designopt.search.verdicts import Verdict
+from designopt.study.metrics import METRICS, Shown
+from designopt.units import PRESSURE, RATIO, TEMPERATURE, conversion
+
+CENTRAL = "each job's central case"
 
 
 def page_data(reading: Reading) -> dict[str, Any]:
     """Return how the page heads each column, and which it draws first."""
     specs: dict[str, dict[str, Any]] = {
-        column: {"heading": shown.heading, "decimals": shown.decimals, "role": "setting"}
+        column: {"heading": shown.heading, "unit": shown.unit, "decimals": shown.decimals}
+        | {"role": "setting"}
         for column, shown in _columns(reading).items()
     }
     for metric in reading.figures:
@@ -39,26 +45,32 @@ def _columns(reading: Reading) -> dict[str, Shown]:
     return reading.banks | reading.other_settings | figures
 
 
-def front_views(reading: Reading, most: int) -> list[dict[str, Any]]:
-    """Return each front, thinned to `most` designs and those worth naming."""
+def front_views(reading: Reading, most: int, also: Collection[int] = ()) -> list[dict[str, Any]]:
+    """Return each front, thinned to `most` designs, those worth naming, and those of `also`."""
     result, columns, views = reading.result, _columns(reading), []
     for case, front in result.fronts.items():
         named = reading.named[case]
         ids = {name: int(design["design_id"]) for name, design in named.items()}
         spread = front["design_id"].iloc[thin(picks.minimised(front, result.objectives), most)]
-        drawn = front[front["design_id"].isin([*spread, *ids.values()])]
-        verdicts = {ids[name]: result.verdict(design) for name, design in named.items()}
+        drawn = front[front["design_id"].isin([*spread, *ids.values(), *also])]
+        verdicts: dict[Verdict, int] = {}  # most designs share theirs with others
+        verdict_of = [
+            verdicts.setdefault(result.verdict(design), len(verdicts))
+            for _, design in drawn.iterrows()
+        ]
         views.append(
             {
                 "case": reading.case(case),
                 "central": case == result.central_case,
                 "total": len(front),
-                "named": ids,
-                "verdicts": {id_: [*v.cautions, v.finding] for id_, v in verdicts.items()},
+                "named": list(ids.items()),
                 "ids": drawn["design_id"].tolist(),
-                "short": _flagged(drawn, "short_of_target", True),
-                "unsafe": _flagged(drawn, "over_tank_limit", True),
-                "failed": _flagged(drawn, "passes_recheck", False),
+                "verdicts": [vars(each) | {"recommended": each.recommended} for each in verdicts],
+                "verdictOf": verdict_of,
+                "short": _flags(drawn, "short_of_target"),
+                "service": _flags(drawn, "keeps_service"),
+                "sheets": [],
+                "where": _conditions(reading),
                 "values": {c: _rounded(drawn[c], shown) for c, shown in columns.items()},
                 "baselines": {
                     name: {
@@ -73,13 +85,49 @@ def front_views(reading: Reading, most: int) -> list[dict[str, Any]]:
     return views
 
 
-def _flagged(designs: pd.DataFrame, column: str, value: bool) -> list[int]:
-    return designs[column].eq(value).astype(int).tolist() if column in designs else []
+def case_menu(fronts: list[dict[str, Any]]) -> dict[str, Any]:
+    """Return the menu of ambient cases and its first choice, and list each front `under` some."""
+    cases = list(dict.fromkeys(front["case"] for front in fronts if front["case"]))
+    central = {front["case"] for front in fronts if front["central"] and front["case"]}
+    menu = [CENTRAL, *cases] if len(central) > 1 else cases or [""]
+    for front in fronts:
+        also = [CENTRAL] * (front["central"] and CENTRAL in menu)
+        front["under"] = [*also, front["case"]] if front["case"] else menu
+    return {"cases": menu, "case": central.pop() if len(central) == 1 else menu[0]}
 
 
-def _rounded(stored: Any, shown: Shown) -> list[float]:
-    """Return numbers in the reader's units, with two digits more than are printed."""
-    return list(shown.number(np.asarray(stored, float)).round(shown.decimals + 2).tolist())
+def _conditions(reading: Reading) -> dict[str, dict[str, Any]]:
+    """Return how `export --where` names each column, its unit, and what scales a shown value to it.
+
+    The scale is 1, except for a cost, or a measure of gas in a sweep whose jobs' gases differ.
+    """
+    subjects = {column: (column.removesuffix("_MPa"), PRESSURE) for column in reading.banks}
+    subjects |= {axis.column: (axis.name, axis.dimension) for axis in reading.variables}
+    subjects |= {m.column: (m.name, m.dimension) for m in reading.figures if m.name in METRICS}
+    conditions = {}
+    for column, shown in _columns(reading).items():
+        if column in subjects:
+            name, dimension = subjects[column]
+            unit = "" if dimension is RATIO else shown.unit
+            size = conversion(unit, dimension, reading.result.study.gas_basis)[0] if unit else 1.0
+            scale = float(f"{dimension.scale / (shown.factor * size):.11g}")
+            conditions[column] = {"name": name, "unit": unit, "scale": scale}
+    return conditions
+
+
+def _flags(designs: pd.DataFrame, column: str) -> list[bool]:
+    return designs[column].eq(True).tolist() if column in designs else []
+
+
+def _rounded(stored: Any, shown: Shown) -> list[float | None]:
+    """Return numbers in the reader's units, with two digits more than are printed.
+
+    Those two never reach a half, so that rounding again gives the digits that the screen shows.
+    """
+    exact = shown.number(np.asarray(stored, float))
+    printed, within = exact.round(shown.decimals), 0.49 * 10.0**-shown.decimals
+    kept = exact.clip(printed - within, printed + within).round(shown.decimals + 2)
+    return [value if math.isfinite(value) else None for value in kept.tolist()]
 
 
 def history_view(history: pd.DataFrame, label: str) -> dict[str, Any]:
@@ -99,6 +147,7 @@ def answer(reading: Reading, design: pd.Series, name: str) -> dict[str, Any]:
             {
                 "label": shown.label,
                 "unit": shown.unit,
+                "heading": shown.heading,
                 "value": shown.show(design[metric.column]),
                 "present": shown.show(known["present"][metric.column])
                 if "present" in known

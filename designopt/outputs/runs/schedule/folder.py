@@ -121,8 +121,9 @@ def page(result: ScheduleResult, folder: Path) -> str:
     station = result.replay is not None
     return plain_page(
         result,
-        " ".join([*text.verdicts(result), f"In {text.scope(result)}.", *text.remarks(result)]),
+        " ".join([*text.verdicts(result), f"In {text.scope(result)}."]),
         cards=_cards(result),
+        remarks=text.remarks(result),
         pictures=pictures,
         tables={
             text.REPLAY_HEADING: text.replay_rows(result),

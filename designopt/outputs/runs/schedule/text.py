@@ -76,13 +76,32 @@ def verdicts(result: ScheduleResult) -> list[str]:
     return lines
 
 
+def _two_savings(result: ScheduleResult) -> list[str]:
+    """Say why a station's replayed saving is not the saving on its forecast."""
+    if result.replay is None:
+        return []
+    replayed, alone = result.replayed.iloc[0], len(result.cases) == 1
+    planned = f" of {share(result.cases['saving_share'].iloc[0])}" * alone
+    expected = f" of {share(replayed['replayed_saving_share'])}" * alone
+    why = (
+        "is a mean over demands that vary, as real days do, and is the better guide"
+        if replayed["replays"]
+        else "is for the same vehicles, with the cost scaled to the gas that the baseline delivers"
+    )
+    return [
+        f"There are two savings. The forecast saving{planned} holds only if every vehicle "
+        f"comes as the plan expects. The replayed saving{expected} {why}."
+    ]
+
+
 def remarks(result: ScheduleResult) -> list[str]:
     """Return the sentences that explain the figures."""
     cases, display = result.cases.to_dict("records"), result.study.display
     station = None if result.replay is None else result.study.station
     programs = ", with the station's programs, which the schedule replaces"
     lines = [
-        f"The baseline is pressure-switch control{programs * bool(station and station.programs)}."
+        *_two_savings(result),
+        f"The baseline is pressure-switch control{programs * bool(station and station.programs)}.",
     ]
     valued = "The saving counts the change in stored gas"
     if len(cases) == 1:
@@ -123,7 +142,7 @@ def headline(result: ScheduleResult) -> Rows:
 
 
 def case_rows(result: ScheduleResult) -> Rows:
-    currency = result.currency
+    currency, saving = result.currency, "Saving" if result.replay is None else "Forecast saving"
     return [
         {
             "Case": case_name(case),
@@ -131,7 +150,7 @@ def case_rows(result: ScheduleResult) -> Rows:
             "Starts": str(case["starts"]),
             "Baseline cost": money(case["baseline_cost"], currency, 2),
             "Baseline starts": str(case["baseline_starts"]),
-            "Saving": f"{money(case['saving'], currency, 2)} ({share(case['saving_share'])})",
+            saving: f"{money(case['saving'], currency, 2)} ({share(case['saving_share'])})",
             "Proof": proof(case, currency),
         }
         for case in result.cases.to_dict("records")
