@@ -1,25 +1,22 @@
 """What the station simulator gives for each of an owner's meter readings."""
 
-import datetime
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from designopt.calibration.readings import DAY, read_readings
+from designopt.calibration.periods import covered_by_log, days_of, period_label, sold_by_day
+from designopt.calibration.readings import read_readings
 from designopt.errors import InputError
 from designopt.loading.assembly import load_study, ready_for
 from designopt.numerics.compiled import Floats
 from designopt.station.checks import require_solved
 from designopt.station.demand import Period, period_of
 from designopt.station.figures import rates_of, step_kwh
-from designopt.station.log import log_span
 from designopt.station.simulator import Simulator, station_of
-from designopt.study.quantities import MAX_DAYS
 from designopt.study.schema import Study
 from designopt.study.sections.calibration import METERED, spread_of
-from designopt.study.sections.demand import Demand
 from designopt.tariffs.billing import USUAL_WINDOW
 from designopt.tariffs.timeline import instants
 from designopt.units import JOULES_PER_KWH, MASS
@@ -27,7 +24,6 @@ from designopt.units import JOULES_PER_KWH, MASS
 # Assumed, where a study gives no uncertainty. They cover what the model leaves out, such as the
 # weather, and not only the meter's own error.
 USUAL_SPREADS = {"energy": "2 %", "peak_power": "3 %", "mean_fill_time": "3 %"}
-CLOSED_DAYS = 3  # in a row, for which a station may sell nothing without its log being doubted
 UNDELIVERED = 0.03  # the share of the logged gas from which the model's shortfall is told
 UNSOLD = 0.1  # and that of the bills' gas, which generated vehicles take only roughly
 BUSIER = 1.5  # assumed: how much busier a real day's worst hour may be than a generated one's
@@ -72,8 +68,8 @@ class Billed:
                 "or add a column such as 'gas sold (kg)' to the bills"
             )
         else:
-            periods = _covered(periods, self._study({}), self._zone, self.notes)
-        self._dates = _days_of(periods)
+            periods = covered_by_log(periods, self._study({}), self._zone, self.notes)
+        self._dates = days_of(periods)
         self._period = period_of(self._study({}), *self._dates, self._zone, self._daily)
         self.notes += self._period.notes
         if periods["sold"].notna().all() and np.isinf(self._period.vehicles.wanted_mass).all():
@@ -83,7 +79,7 @@ class Billed:
             [instants(pd.DatetimeIndex(periods[e]), self._zone) - origin for e in ("start", "end")]
         )
         table = periods.assign(
-            fill=list(map(_label, periods["start"], periods["end"])),
+            fill=list(map(period_label, periods["start"], periods["end"])),
             mean_fill_time=self._mean_of(self._period.durations),
         )
         values = table.melt("fill", list(METERED), "quantity", "measured")
@@ -112,7 +108,7 @@ class Billed:
                 f"{left_out} of the {len(periods)} meter readings were left out: they lack the gas "
                 "sold."
             )
-        self._daily = _by_day(known, study.demand)
+        self._daily = sold_by_day(known, study.demand)
         mean, capacity = self._daily.mean(), station_of(study).duty_capacity * 86_400
         sales = f"{study.display.show(mean, MASS, 3)}/day"
         if not 0 < mean < 2 * capacity:
@@ -216,78 +212,3 @@ class Billed:
                     "them, so are its demand charges; check demand.hourly_profile and fill_size."
                 )
         return np.asarray(np.hypot(amounts + shares * self.values["measured"], unknown))
-
-
-def _by_day(periods: pd.DataFrame, demand: Demand | None) -> Floats:
-    """Spread each period's gas over its days, by their weekdays. Days between get the mean."""
-    first, count = _days_of(periods)
-    days = pd.date_range(first, periods=count)
-    starts, ends = (((periods[e] - days[0]) / DAY).to_numpy()[:, None] for e in ("start", "end"))
-    parts = np.diff(np.clip(np.arange(count + 1), starts, ends))
-    weights = parts * [(demand.day_factor(day) if demand else 1) + 1e-9 for day in days.day_of_week]
-    sold = periods["sold"].to_numpy()
-    between = np.maximum(1 - parts.sum(axis=0), 0) * sold.sum() / parts.sum()
-    return np.asarray(sold / weights.sum(axis=1) @ weights + between)
-
-
-def _label(start: pd.Timestamp, end: pd.Timestamp) -> str:
-    """Name a period by its first and last day, or by its times if it is not whole days."""
-    if start == start.normalize() and end == end.normalize():
-        return " to ".join(dict.fromkeys(f"{day:%Y-%m-%d}" for day in (start, end - DAY)))
-    return f"{start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}"
-
-
-def _days_of(periods: pd.DataFrame) -> tuple[datetime.date, int]:
-    """Return the first day of some periods, and how many days it takes to hold them all."""
-    first = periods["start"].min().normalize()
-    count = (periods["end"].max().ceil("D") - first).days
-    if count > MAX_DAYS:
-        raise InputError(
-            f"calibration.meter: its readings span {count:,} days; keep the last {MAX_DAYS} days"
-        )
-    return first.date(), count
-
-
-def _covered(
-    periods: pd.DataFrame, study: Study, zone: str | None, notes: list[str]
-) -> pd.DataFrame:
-    """Return the periods for which the log says what was sold, and note the others."""
-    demand = study.demand
-    assert demand is not None
-    if demand.log is None:
-        notes.append(
-            "The study has no demand.log, so the gas sold in each reading's period is assumed. Any "
-            "error in it passes straight into the model's electricity, and into a fitted key. Add "
-            "a column such as 'gas sold (kg)' to the bills."
-        )
-        return periods
-    first, last = map(pd.Timestamp, log_span(study, zone))
-    span = f"{demand.log.path.name} runs from {first:%Y-%m-%d} to {last:%Y-%m-%d}"
-
-    def within(spare_days: int) -> pd.DataFrame:
-        start, end = first - spare_days * DAY, last + (1 + spare_days) * DAY
-        found = periods[periods["start"].between(start, last + DAY, "left")]
-        found = found[found["end"].between(first, end, "right")]
-        if found.empty:
-            raise InputError(
-                f"calibration.meter: {span}, and so covers none of the readings, which run from "
-                f"{_label(periods['start'].min(), periods['end'].max())}; export the log for the "
-                "whole of a reading's period"
-            )
-        return found
-
-    # A log may begin or end with days on which the station was closed, if it has such days within.
-    period = period_of(study, *_days_of(within(CLOSED_DAYS)), zone)
-    days = np.unique(
-        period.hours.tz_localize(None)[(period.vehicles.arrival // 3600).astype(int)].date
-    )
-    gaps = np.array([gap.days - 1 for gap in np.diff(days)], int)
-    covered = within(int(gaps[gaps <= CLOSED_DAYS].max(initial=0)))
-    notes += [
-        f"The log has no fill for {gaps[index]} days after {days[index]}, so the station is taken "
-        "to have been closed then."
-        for index in np.flatnonzero(gaps > CLOSED_DAYS)
-    ]
-    if left_out := len(periods) - len(covered):
-        notes.append(f"{left_out} of the {len(periods)} meter readings were left out: {span}.")
-    return covered

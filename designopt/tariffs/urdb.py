@@ -27,14 +27,18 @@ from designopt.tariffs.charges import (
     TimeOfUse,
 )
 from designopt.tariffs.urdb_names import DESCRIPTIVE, as_in_the_api, is_record
+from designopt.tariffs.urdb_unbilled import (
+    FREE_FORM,
+    MOTORS_POWER_FACTOR,
+    Unbilled,
+    sized_term,
+    terms_in,
+)
 from designopt.units.money import MAX_PRICE
 
-MOTORS_POWER_FACTOR = 0.85  # assumed, only to size what is left out
 _ENERGY_UNITS = ("kwh", "kwh daily", "kwh/kw", "kwh/kw daily", "kwh/kva", "kwh/hp")
+_OF_A_TIER = {"rate", "adj", "max", "unit", "sell"}
 _KW_IN_HP = 0.7457
-_TERMS = {"energyattrs": "per_kwh", "demandattrs": "per_kw", "fixedattrs": "per_month"}
-_AMOUNT = re.compile(r"(-?)\$?(-?\d*\.?\d+)(%|/kwh|/kw|/month)?")
-_AMOUNT_OF = {"%": "of_bill", "/kwh": "per_kwh", "/kw": "per_kw", "/month": "per_month"}
 
 
 def read_urdb(file: InputFile, power_factor: float | None = None) -> Charges:
@@ -97,6 +101,7 @@ class _Record:
     def __init__(self, fields: dict[str, Any], power_factor: float | None) -> None:
         self._fields, self._read, self.power_factor = fields, set(DESCRIPTIVE), power_factor
         self.left_out: list[LeftOut] = []
+        self.unknown: list[str] = []  # keys of tiers
         self.notes: list[str] = []  # each follows the file's name
 
     def get(self, key: str) -> Any:
@@ -155,7 +160,10 @@ class _Record:
             for period in periods
         ):
             raise ValueError(f'{key} must list the tiers of each period, as in [[{{"rate": 1}}]]')
-        return [[{k.lower(): v for k, v in tier.items()} for tier in period] for period in periods]
+        periods = [[{k.lower(): v for k, v in tier.items()} for tier in own] for own in periods]
+        named = {name for own in periods for tier in own for name in tier if tier[name]}
+        self.unknown += [f"{key} {name}" for name in sorted(named - _OF_A_TIER)]
+        return periods
 
     def energy_tiers(self, tiers: list[dict[str, Any]]) -> Tiers:
         key, unit, block = "energyratestructure", "kwh", math.inf
@@ -226,8 +234,10 @@ class _Record:
 
     def demand_structure(self, key: str, unit_key: str) -> list[Tiers]:
         usual, structure = self.get("demandunits"), []
-        unit = str(self.get(unit_key) or usual or "kW").lower()
+        stated = self.get(unit_key) or usual or "kW"
         for tiers in self.structure(key):
+            unit = str(tiers[0].get("unit") or stated).lower()
+            unit = str(stated).lower() if unit == "kw" else unit
             size = self.kw_in(unit.removesuffix(" daily"), key)
             rates = np.array(_rates(tiers, key)) / size * (MEAN_MONTH if "daily" in unit else 1)
             limits = [_number(tier.get("max"), f"{key} max", math.inf) for tier in tiers[:-1]]
@@ -272,37 +282,31 @@ class _Record:
 
     def note_the_rest(self) -> None:
         """Note what is not billed, what is not known, and whether the tariff has ended."""
-        self._read.add("coincidentschedule")
-        before, key = len(self.left_out), "coincidentratestructure"
-        self.get("coincidentrateunit")
-        if rate := max((max(_rates(tiers, key)) for tiers in self.structure(key)), default=0):
-            basis = ", if the site draws its mean power then, and more if it is busy"
-            what = f"a charge on demand at the grid's peak ({key})"
-            self.left_out.append(LeftOut(what, basis, per_kwh=rate / (24 * MEAN_MONTH)))
-        if rate := self.number(key := "demandreactivepowercharge"):
-            factor = self.power_factor or MOTORS_POWER_FACTOR
-            basis = f", if every kvar is charged at {'a' if self.power_factor else 'an assumed'}"
-            what, per_kw = f"a charge on reactive power ({key})", rate * math.tan(math.acos(factor))
-            self.left_out.append(LeftOut(what, f"{basis} power factor of {factor:g}", per_kw))
-        if any(adders := self.by_month(key := "fueladjustmentsmonthly")):
-            what, basis = f"monthly fuel adjustments ({key})", ", unless its prices hold them"
-            self.left_out.append(LeftOut(what, basis, per_kwh=sum(adders) / 12))
-        credits = [each.what for each in self.left_out[:before] if each.per_kw < 0]
-        named = [*dict.fromkeys(credits), *(each.what for each in self.left_out[before:])]
-        for key in _TERMS:
-            if terms := _terms(self.get(key)):
+        self._read |= {"coincidentschedule", "coincidentrateunit"}
+        key, further = "coincidentratestructure", self.sums("fixedchargeeaaddl", "fixedchargeunits")
+        prices = Unbilled(
+            max((max(_rates(tiers, key)) for tiers in self.structure(key)), default=0),
+            self.number("demandreactivepowercharge"),
+            sum(self.by_month("fueladjustmentsmonthly")) / 12,
+            further.per_day * MEAN_MONTH + further.per_month + further.per_year / 12,
+        )
+        sized = prices.sized(self.power_factor)
+        credits = [each for each in self.left_out if each.per_kw < 0]
+        named = list(dict.fromkeys(each.what for each in (*credits, *sized)))
+        for key in FREE_FORM:
+            if terms := terms_in(self.get(key)):
                 named.append(f"further terms ({key}: {', '.join(terms)})")
-                self.left_out += filter(None, (_sized(key, *term) for term in terms.items()))
+                sized += filter(None, (sized_term(key, *term) for term in terms.items()))
+        self.left_out += sized
         if named:
             self.notes.append(f"has charges that are not modelled: {'; '.join(named)}")
         if (end := _date(self.get("enddate"))) and end < datetime.date.today():
             self.notes.append(
                 f"is a tariff that expired on {end}; look for the one that follows it"
             )
-        if unknown := [
-            key for key, value in self._fields.items() if value and key not in self._read
-        ]:
-            self.notes.append(f"has keys that are not known, and not billed: {', '.join(unknown)}")
+        unread = [key for key, value in self._fields.items() if value and key not in self._read]
+        if unknown := ", ".join([*unread, *self.unknown]):
+            self.notes.append(f"has keys that are not known, and not billed: {unknown}")
 
 
 def _rates(tiers: list[dict[str, Any]], key: str) -> list[float]:
@@ -329,21 +333,3 @@ def _date(value: Any) -> datetime.date | None:
         return datetime.date.fromisoformat(pd.Timestamp(value).strftime("%Y-%m-%d"))
     except (TypeError, ValueError, OverflowError, NotImplementedError):
         raise ValueError(f"enddate: {value!r} is not a date") from None
-
-
-def _terms(value: Any) -> dict[str, Any]:
-    """Return the names and values in a list of free-form terms."""
-    items = value if isinstance(value, list) else [value] * bool(value)
-    pairs = (item if isinstance(item, dict) else {str(item): ""} for item in items)
-    return {str(name).strip(" :"): amount for pair in pairs for name, amount in pair.items()}
-
-
-def _sized(key: str, name: str, value: Any) -> LeftOut | None:
-    """Size a free-form term. A bare whole number is no price, since such terms label periods."""
-    text = re.sub(r"[\s,]", "", str(value).lower())
-    if text.isdecimal() or not (match := _AMOUNT.fullmatch(text)):
-        return None
-    amount = float(match[2]) * (-1 if match[1] else 1) / (100 if match[3] == "%" else 1)
-    field = _AMOUNT_OF.get(match[3], _TERMS[key])
-    basis = f", if the largest of them applies ({name}: {value})"
-    return LeftOut(f"further terms ({key})", basis, **{field: amount})

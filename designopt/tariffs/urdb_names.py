@@ -34,7 +34,7 @@ DESCRIPTIVE = frozenset(
     startdate effectivedate supersedes supercedes basicinformationcomments energycomments
     demandcomments energytoulabels demandtoulabels dgrules usenetmetering phasewiring
     voltageminimum voltagemaximum servicemin servicemax peakkwcapacityhistory peakkwhusagehistory
-    voltagecategory demandhist energyhist fixedchargeeaaddl""".split()  # noqa: SIM905
+    voltagecategory demandhist energyhist""".split()  # noqa: SIM905
 )
 
 
@@ -67,7 +67,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, list):
         return [_plain(item) for item in value]
     if not isinstance(value, dict):
-        return value
+        return value.strip() if isinstance(value, str) else value
     if len(value) == 1 and ((key := next(iter(value))).startswith("$") or key.endswith("Tiers")):
         return _plain(value[key])
     if value.keys() == {"key", "val"}:

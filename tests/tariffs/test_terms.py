@@ -138,6 +138,8 @@ def test_the_bulk_download_gives_the_same_charges(tmp_path):
         ({"fueladjustmentsmonthly": [-0.01] * 12}, "take off about 876 USD a year (10.0%"),
         ({"fixedattrs": [{"Meter": "$12.50"}]}, "add about 150 USD a year"),
         (FLAT_DEMAND | {"flatdemandunit": "kVA"}, "give tariff.power_factor"),
+        ({"fixedchargeeaaddl": 1, "fixedchargeunits": "$/day"}, "365 USD a year"),
+        ({"energyratestructure": [[{"rate": 1, "rider": 2}]]}, "energyratestructure rider"),
         ({"peakkwhusagemin": 9000}, "7,300 kWh, is below the tariff's range of use"),
     ],
 )
