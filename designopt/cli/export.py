@@ -7,6 +7,7 @@ import pandas as pd
 
 from designopt.cli import screen
 from designopt.errors import InfeasibleError
+from designopt.exporting.formats import settings_for_people
 from designopt.exporting.run import export
 from designopt.exporting.setpoints import Setpoints
 from designopt.study.metrics import METRICS
@@ -22,7 +23,7 @@ def run(options: Namespace) -> int:
     source, objections = setpoints.source, setpoints.objections
     screen.warn(objections[not setpoints.meets_limits :])  # a failure ends the output instead
     table = screen.table("Setting", "Value", "Unit", "Before rounding", text_columns=(0, 2))
-    for row in setpoints.settings.to_dict("records"):
+    for row in settings_for_people(setpoints, Dial.of(options.units, None)).to_dict("records"):
         before = "" if row["before_rounding"] == row["value"] else f"{row['before_rounding']:.6g}"
         table.add_row(row["setting"], f"{row['value']:.10g}", row["unit"], before)
     job = f"Job {source['job']}, design" if "job" in source else "Design"

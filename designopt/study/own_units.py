@@ -49,7 +49,7 @@ def display_of(study: FillInputs, chosen: Units) -> Display:
     if gas != "kg" or dial.reference == "gauge":  # an owner's study, and not a researcher's
         spelt["energy_per_gas"] = "kWh/kg" if _is_energy(gas) else f"kWh/{gas}"
     if dial.unit.startswith("psi"):
-        spelt["length"] = "in"
+        spelt |= {"length": "in", "volume": spelt.get("volume", "ft³")}
     spelt |= chosen.model_dump(exclude_none=True, exclude={"pressure"})
     spelt["temperature"] = _degrees(spelt["temperature"])
 
@@ -74,7 +74,13 @@ def _values(study: FillInputs, names: tuple[str, ...]) -> list[float]:
 
 
 def _typed(study: FillInputs, name: str) -> list[str]:
-    return [units.typed_unit(value, DIMENSIONS[name]) for value in _values(study, _SHOWN_BY[name])]
+    # A volume that follows from a capacity says nothing of the owner's unit.
+    given = tuple(
+        key
+        for key in _SHOWN_BY[name]
+        if name != "volume" or not _values(study, (key.replace("volume", "capacity"),))
+    )
+    return [units.typed_unit(value, DIMENSIONS[name]) for value in _values(study, given)]
 
 
 def _dial(study: FillInputs) -> Dial:

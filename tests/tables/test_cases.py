@@ -6,6 +6,7 @@ import pytest
 
 from designopt import InputError, dispatch, load_study, simulate
 from designopt.calibration.measurements import read_measurements
+from designopt.calibration.readings import read_readings
 from designopt.loading.assembly import ready_for
 from designopt.station.demand import logged_days, period_of
 from designopt.tariffs.price_table import site_zone
@@ -211,3 +212,46 @@ def test_the_us_station_runs_from_a_fuel_cards_export(shared, tmp_path):
     (tmp_path / "wex.csv").write_text("\n".join([header, *rows]))
     study = load_study(shared / "studies/us_owner.yaml", {"demand.log": tmp_path / "wex.csv"})
     assert simulate(study).figures["delivered_kg"] == pytest.approx(gallons.sum() * GGE, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "kwh"),
+    [
+        ("meter-autumn-hour", {}, [250]),
+        ("meter-autumn-hour", {"calibration__meter": "offsets.csv"}, [250]),
+        ("meter-interval-kw", {}, [264]),
+        ("meter-unit-column", {}, [240, 240]),
+        (
+            "meter-counter-summed",
+            {"calibration__meter__columns": {"reading": "Import kWh", "energy": None}},
+            [240, 240],
+        ),
+    ],
+)
+def test_meters(case, name, changes, kwh):
+    study = case(name, **changes)
+    periods = read_readings(study.calibration, study.tariff.time_zone).periods
+    assert list(periods["energy"] / 3.6e6) == pytest.approx(kwh)
+
+
+@pytest.mark.parametrize(("name", "count"), [("log-empty-amount", 10), ("log-several-sections", 4)])
+def test_a_log_with_rows_that_are_no_fills(case, name, count):
+    assert list(period(case(name)).vehicles.wanted_mass) == [12.5] * count
+
+
+def test_prices_with_their_day_in_a_title(case):
+    expected = np.where(np.arange(24) == 17, 0.3, 0.03)
+    assert prices(case("price-uneven-titles"), "2025-01-14") == pytest.approx(expected)
+
+
+def test_weather_in_tenths_of_a_degree(case):
+    celsius = (
+        period_of(
+            ready_for("simulate", study := case("weather-isd-tenths")),
+            study.demand.start,
+            1,
+            "America/Chicago",
+        ).weather
+        - 273.15
+    )
+    assert celsius[[0, 15]] == pytest.approx([2, 3.5])
