@@ -1,3 +1,3 @@
 model: nsga2
-population: 100
-generations: 80
+# population: 100
+# generations: 80

@@ -87,8 +87,8 @@ def _export_arguments(parser: argparse.ArgumentParser) -> None:
     add("--job", help="pick from this job of a sweep")
     add(
         "--units",
-        default="bar",
-        help="bar (the default), MPa or psi, absolute; barg, psig or kg/cm2g, gauge",
+        help="bar, MPa or psi, absolute; barg, psig or kg/cm2g, gauge; by default bar, or the "
+        "study's own for search=station",
     )
     add("--step", help="round pressures to this; by default 1 bar, 0.1 MPa or 10 psi")
     add("--to", type=Path, metavar="FILE", help="a .csv, .json, .xlsx or .yaml file to write")

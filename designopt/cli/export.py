@@ -12,7 +12,6 @@ from designopt.exporting.run import export
 from designopt.exporting.setpoints import Setpoints
 from designopt.study.metrics import METRICS
 from designopt.units import TEMPERATURE
-from designopt.units.dial import Dial
 
 _FIGURES = "work", "filled_mass", "fill_ratio", "fill_time", "final_temperature", "starts_per_day"
 
@@ -29,14 +28,18 @@ def run(options: Namespace) -> int:
     job = f"Job {source['job']}, design" if "job" in source else "Design"
     screen.say(f"{job} {source['design_id']} ({source['picked']}), found for {source['found_for']}")
     screen.show(table)
+    for name in (name for name in source if name.startswith("program_")):
+        screen.say(f"Program {name.partition('_')[2]}, {source[name]}")
     screen.say("The rounded design, evaluated again:")
     screen.show_rows([_result(setpoints, row) for row in setpoints.results.to_dict("records")])
     notes = setpoints.notes[len(objections) :]
     if setpoints.recommended:
         screen.say(f"Recommended. {notes[0]}")
-    screen.warn(notes[setpoints.recommended :])
+    elif is_fit := bool(setpoints.meets_limits and setpoints.study.search.trades_service):
+        screen.say(notes[0])
+    screen.warn(notes[setpoints.recommended or is_fit :])
     own = setpoints.study.display.dial
-    if own.reference == "gauge" and Dial.of(options.units, None).reference != "gauge":
+    if own.reference == "gauge" and "(gauge)" not in source["pressures"]:
         screen.say(f"These pressures are absolute. For the study's own, add --units {own.unit}.")
     screen.say(
         f"Wrote {options.to}" if options.to else "Add --to FILE.csv to save these setpoints."
@@ -53,7 +56,7 @@ def _result(setpoints: Setpoints, row: dict[Any, Any]) -> dict[str, str]:
     cells = {"Days" if "days" in row else "Ambient": case}
     if "vehicle" in row:
         cells["Vehicle"] = row["vehicle"]
-    names = (*study.search.objectives, *_FIGURES, *study.search.kind.noticed, *study.limits)
+    names = (*study.objectives, *_FIGURES, *study.search.kind.noticed, *study.limits)
     for metric in (METRICS[name] for name in names if METRICS[name].column in row):
         shown, value = metric.shown(display), row[metric.column]
         cells[shown.heading] = "" if pd.isna(value) else shown.show(value)

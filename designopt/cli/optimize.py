@@ -6,11 +6,14 @@ import pandas as pd
 from rich.table import Table
 
 from designopt.cli import screen
+from designopt.cli.recommend import show_advice
 from designopt.cli.status import command_line
+from designopt.outputs.advice.files import SHEET
 from designopt.outputs.run_folder import CHECKPOINT
 from designopt.outputs.runs.optimize.reading import BASELINES, Reading
 from designopt.search.result import OptimizeResult
 from designopt.search.run import optimize
+from designopt.search.station.advice import Advice
 from designopt.study.schema import Study
 
 
@@ -24,6 +27,9 @@ def present(result: OptimizeResult, folder: Path) -> None:
     name, pick = next(iter(reading.named[result.central_case].items()))
     verdict = result.verdict(pick)
     screen.say(f"{result.study.name}: {reading.effort}", "bold")
+    if result.advice:
+        _present_station(reading, result.advice, folder)
+        return
     if verdict.recommended:
         screen.say(f"Recommended: the {name}, design {pick['design_id']}.", "bold green")
     elif verdict.cautions or verdict.held is False:
@@ -53,11 +59,28 @@ def present(result: OptimizeResult, folder: Path) -> None:
     )
 
 
+def _present_station(reading: Reading, advice: Advice, folder: Path) -> None:
+    result = reading.result
+    name, pick = next(iter(reading.named[result.central_case].items()))
+    show_advice(advice, f"At {reading.case(result.central_case)}: " * (len(result.fronts) > 1))
+    keeping = int(result.front["keeps_service"].sum())
+    screen.say(f"\nAlong the front, where {keeping} of the designs keep today's service:")
+    screen.show(_named_designs(reading, pick))
+    for twin in reading.twins:
+        screen.say(twin.sentence)
+    screen.warn(result.warnings)
+    screen.say(f"Results: {folder} ({SHEET} to print, report.html, pareto.png, pareto.csv)")
+    export = command_line("export", folder, "--pick", name, "--to", "chosen.yaml")
+    screen.say(f"This design, or any other by its id: {export}")
+
+
 def _named_designs(reading: Reading, pick: pd.Series) -> Table:
-    grid, blanks = _new_table(reading), [""] * len(reading.other_settings)
+    grid, blanks = _new_table(reading), [""] * len(reading.listed_settings)
     for name, design in reading.named[reading.result.central_case].items():
         _add_design(grid, reading, name, design)
-        for kind, baseline in reading.baselines(design).items():
+        for kind, baseline in (
+            reading.baselines(design).items() if not reading.result.advice else ()
+        ):
             changes = reading.changes(design, baseline)
             grid.add_row("", "", f"vs {BASELINES[kind]}", *blanks, *changes, style="dim")
     grid.add_row()
@@ -67,7 +90,7 @@ def _named_designs(reading: Reading, pick: pd.Series) -> Table:
 
 
 def _new_table(reading: Reading) -> Table:
-    columns = (*reading.other_settings.values(), *reading.figures.values())
+    columns = (*reading.listed_settings.values(), *reading.figures.values())
     return screen.table(
         "", "id", f"banks\n{reading.display.dial.unit}", *map(screen.stacked, columns)
     )

@@ -9,6 +9,7 @@ import pandas as pd
 
 from designopt import units
 from designopt.errors import InfeasibleError, InputError, suggest
+from designopt.outputs.advice.text import verdict as verdict_words
 from designopt.search import picks
 from designopt.search.axes import Axis
 from designopt.search.bounds import AT_LEAST, AT_MOST, Bound
@@ -80,7 +81,6 @@ def choose(
     pick: str,
     conditions: list[Bound],
     ambient: str | None,
-    passed_over: Sequence[tuple[str, int]] = (),
 ) -> Choice:
     known = set.intersection(*(set(run.front.columns) for run in runs.values()))
     for name in [*(bound.name for bound in conditions), *re.findall(r"[a-z_]+", pick)]:
@@ -99,7 +99,7 @@ def choose(
     fronts = [_front_at(run, ambient, notes).assign(job=job) for job, run in runs.items()]
     table = _meeting(pd.concat(fronts, ignore_index=True), conditions, display)
     if pick == RECOMMENDED:
-        table = _holding(table, runs, passed_over)
+        table = _holding(table, runs)
     if pick in ("knee", "compromise", RECOMMENDED) and len(runs) > 1:
         table = table.iloc[non_dominated(picks.minimised(table, objectives))]
     weighted = getattr(studies[0].optimizer, "weights", None)
@@ -185,18 +185,23 @@ def _meeting(table: pd.DataFrame, conditions: list[Bound], display: Display) -> 
     return table
 
 
-def _holding(
-    table: pd.DataFrame, runs: Mapping[str, OptimizeResult], passed_over: Sequence[tuple[str, int]]
-) -> pd.DataFrame:
+def _holding(table: pd.DataFrame, runs: Mapping[str, OptimizeResult]) -> pd.DataFrame:
     """Return the designs that may be called recommended. Raise InfeasibleError if none may."""
     tried = table.get("passes_recheck", pd.Series(False, table.index)).eq(True)
     for job, run in runs.items():
         if run.checks is not None:
             tried |= (table["job"] == job) & table["design_id"].isin(run.checks["design_id"])
-    tried &= ~pd.MultiIndex.from_frame(table[["job", "design_id"]]).isin(passed_over)
     kept = [i for i, row in table[tried].iterrows() if runs[row["job"]].verdict(row).recommended]
     if not kept:
         run = runs[table["job"].iloc[0]]
+        if run.advice:
+            cause = (
+                "it does not meet the conditions" if run.advice.found else verdict_words(run.advice)
+            )
+            raise InfeasibleError(
+                f"the recommended design cannot be exported: {cause}\n`--pick knee`, or a "
+                "design_id, exports another"
+            )
         name, design = next(iter(run.named().items()))
         verdict = run.verdict(design)
         raise InfeasibleError(

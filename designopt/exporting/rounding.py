@@ -1,4 +1,4 @@
-"""Round a design to what can be dialled, without breaking its limits."""
+"""Round a design of single fills to what can be dialled, without breaking its limits."""
 
 import itertools
 import math
@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 from designopt import units
 from designopt.loading.assembly import load_study
 from designopt.numerics.compiled import Floats
-from designopt.search.axes import AMBIENT, highest_setpoint
+from designopt.search.axes import AMBIENT, bank_chains, highest_setpoint
 from designopt.search.bounds import Bound
-from designopt.search.kinds import kind_of
-from designopt.search.problem import Problem
+from designopt.search.fills.problem import FillProblem
 from designopt.search.result import OptimizeResult
+from designopt.search.station.variables import own_unit
 from designopt.study.fields import Number
 from designopt.study.metrics import METRICS
 from designopt.study.schema import Study
@@ -34,7 +34,7 @@ Option = tuple[float, str | float]  # a value in SI, and as a study gives it
 class Rounded(NamedTuple):
     study: Study
     exact: dict[str, float]  # each rounded key's value before rounding
-    problem: Problem  # of the study that was searched, in which those keys vary
+    problem: FillProblem  # of the study that was searched, in which those keys vary
     values: Floats  # the rounded design, as one row of that problem
 
 
@@ -63,15 +63,15 @@ def round_design(
 ) -> Rounded:
     """Return the nearest rounded design that meets the limits, or else the closest to them."""
     settings = [_within(each, conditions) for each in _settings(run, design, dial)]
-    searched = [axis.key for axis in run.variables]
+    searched = {axis.key for axis in run.variables}
     conditions = [bound for bound in conditions if bound.name in METRICS]
     highest = {s.key: max(s.exact, *(option[0] for option in s.options)) for s in settings}
-    problem = kind_of(run.study).problem.for_design(run.study, design, highest)
-    rank, options = _nearest(problem, settings, searched, conditions)
-    if (any(rank) and run.study.search.service) or (conditions and rank[1]):
+    problem = FillProblem.for_design(run.study, design, highest)
+    rank, options = _nearest(problem, settings, conditions)
+    if conditions and rank[1]:
         # Rounding the stop pressure down can use up the little that such a limit leaves.
         kept = [s if s.key in searched else _as_today(run.study, s) for s in settings]
-        rank, options = min((rank, options), _nearest(problem, kept, searched, conditions))
+        rank, options = min((rank, options), _nearest(problem, kept, conditions))
     values, written = zip(*options, strict=True)
     study = load_study(problem.study, dict(zip(highest, written, strict=True)))
     return Rounded(study, {s.key: s.exact for s in settings}, problem, np.array([values]))
@@ -93,41 +93,38 @@ def _as_today(study: Study, setting: Setting) -> Setting:
 
 
 def _nearest(
-    problem: Problem, settings: list[Setting], searched: list[str], conditions: Sequence[Bound]
+    problem: FillProblem, settings: list[Setting], conditions: Sequence[Bound]
 ) -> tuple[tuple[float, ...], tuple[Option, ...]]:
     """Return the best combination of options, after its faults from the gravest to the least."""
     candidates = _candidates(settings, max(problem.at_once, 256))
     values = np.array([[option[0] for option in candidate] for candidate in candidates])
     exact = np.array([[setting.exact for setting in settings]])
     distance = (((values - exact) / [setting.step for setting in settings]) ** 2).sum(axis=1)
-    disordered = _out_of_order(problem, values, searched)
+    disordered = _out_of_order(problem, values)
     nearest = np.lexsort((distance, disordered))[: BATCHES * problem.at_once]
-    missed, risk, unsure, newly_short = np.full((4, len(values)), np.inf)
+    missed, newly_short = np.full((2, len(values)), np.inf)
     was_short = problem.short_of_target(exact, problem.evaluate(exact))
     for rows in np.split(nearest, range(problem.at_once, len(nearest), problem.at_once)):
         outcomes = problem.evaluate(values[rows])
         missed[rows] = problem.violation(outcomes).max(axis=1)
         for bound in conditions:  # they were asked of the front's own figures
             missed[rows] += bound.excess(problem.over_cases(outcomes, bound.name))
-        unsure[rows] = problem.violation(outcomes, searching=True).max(axis=1)
         short = problem.short_of_target(values[rows], outcomes)
         newly_short[rows] = (short & ~was_short).any(axis=1)
-        if len(within := rows[missed[rows] == 0]):  # other days cost more, so only these meet them
-            risk[within] = problem.risk(values[within])
-        if not (missed + risk + unsure).min():
+        if not missed.min():
             break
-    faults = disordered, missed, risk, unsure, newly_short
+    faults = disordered, missed, newly_short
     best = np.lexsort((distance, *faults[::-1]))[0]
     return tuple(float(fault[best]) for fault in faults), candidates[best]
 
 
-def _out_of_order(problem: Problem, values: Floats, searched: list[str]) -> NDArray[np.bool_]:
-    """Return which designs break a chain's order, or narrow its gap to less than half."""
+def _out_of_order(problem: FillProblem, values: Floats) -> NDArray[np.bool_]:
+    """Return which designs break a chain's order."""
     columns, bad = dict(zip(problem.highest, values.T, strict=True)), np.zeros(len(values), bool)
-    for chain in problem.chains(problem.study, searched):
+    for chain in bank_chains(problem.study):
         for pair in itertools.pairwise(chain.keys):
             lower, upper = (columns.get(key, value_at(problem.study, key) or 0) for key in pair)
-            bad |= lower + chain.gap / 2 > upper
+            bad |= lower > upper
     return bad
 
 
@@ -137,9 +134,6 @@ def _settings(run: OptimizeResult, design: pd.Series, dial: Dial) -> list[Settin
     axes = {axis.key: axis for axis in run.variables if axis.key != AMBIENT}
     banks = range(len(kind.banks(study)))
     exact = {kind.bank_key.format(i): 1e6 * float(design[f"bank_{i + 1}_MPa"]) for i in banks}
-    for key in [key.replace("cut_out", "cut_in") for key in exact if key.endswith("cut_out")]:
-        if value := value_at(study, key):
-            exact[key] = value
     # No bank goes above what the study allowed any bank, and no stop above its own setting.
     top = max(axes[key].high if key in axes else value for key, value in exact.items())
     ranges = {key: (0.0, min(top, highest_setpoint(study, key))) for key in exact}
@@ -149,14 +143,6 @@ def _settings(run: OptimizeResult, design: pd.Series, dial: Dial) -> list[Settin
         exact[key] = float(design[axis.column]) * axis.dimension.scale
         ranges[key] = axis.low, axis.high
     return [_setting(study, key, value, *ranges[key], dial) for key, value in exact.items()]
-
-
-def own_unit(study: Study, key: str, dimension: units.Dimension) -> tuple[str, float, float]:
-    """Return the unit that a study gives a key in, with its SI size and its zero."""
-    if dimension is units.RATIO:
-        return "", 1.0, 0.0
-    unit = units.typed_unit(value_at(study, key) or 0.0, dimension)
-    return unit, *units.conversion(unit, dimension, study.gas_basis)
 
 
 def _setting(study: Study, key: str, exact: float, low: float, high: float, dial: Dial) -> Setting:

@@ -1,24 +1,22 @@
 """Export a design: choose it, round it, evaluate it again, and write it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from designopt.errors import InfeasibleError, InputError, suggest
-from designopt.exporting.choosing import RECOMMENDED, Choice, choose, parse_conditions
+from designopt.errors import InputError, suggest
+from designopt.exporting.choosing import choose, parse_conditions
 from designopt.exporting.formats import WRITERS
 from designopt.exporting.setpoints import Setpoints, make_setpoints
 from designopt.outputs.ownership import check_export, write_export
 from designopt.outputs.run_folder import STUDY, SUMMARY, read_json
 from designopt.outputs.saving import load_result
 from designopt.outputs.sweep_folder import read_jobs
-from designopt.search.bounds import Bound
 from designopt.search.result import OptimizeResult
+from designopt.search.station.variables import own_dial
 from designopt.units.dial import Dial
-
-MOST_RETRIES = 8
 
 
 def export(
@@ -28,7 +26,7 @@ def export(
     where: str | Sequence[str] = (),
     ambient: str | None = None,
     job: str | int | None = None,
-    units: str = "bar",
+    units: str | None = None,
     step: float | str | None = None,
     to: str | PathLike[str] | None = None,
     overwrite: bool = False,
@@ -38,7 +36,7 @@ def export(
     The arguments are the flags of `designopt export`. Check `meets_limits` and `recommended` on
     what is returned.
     """
-    dial = Dial.of(units, step)
+    dial = Dial.of("bar" if units is None else units, step)
     if to is not None:
         if Path(to).suffix.lower() not in WRITERS:
             raise InputError(f"--to: {Path(to).name} must end in one of {', '.join(WRITERS)}")
@@ -57,33 +55,17 @@ def export(
     variables = [axis for run in runs.values() for axis in run.variables]
     conditions = parse_conditions([where] if isinstance(where, str) else where, study, variables)
 
-    def sheet(choice: Choice) -> Setpoints:
-        if skipped:
-            choice.notes.append(f"Jobs with no front were left out: {', '.join(skipped)}.")
-        run = runs[choice.job]
-        return make_setpoints(run, choice, dial, conditions, _origin(run, choice.job, folder))
-
-    choices = _choices(runs, str(pick).strip(), conditions, ambient)
-    setpoints = sheet(next(choices))
-    if not setpoints.recommended:
-        setpoints = next((each for each in map(sheet, choices) if each.recommended), setpoints)
+    choice = choose(runs, str(pick).strip(), conditions, ambient)
+    if skipped:
+        choice.notes.append(f"Jobs with no front were left out: {', '.join(skipped)}.")
+    run = runs[choice.job]
+    if units is None and run.study.search.trades_service:  # its designs are on this dial already
+        own = own_dial(run.study)
+        dial = own if step is None else Dial.of(own.unit, step)
+    setpoints = make_setpoints(run, choice, dial, conditions, _origin(run, choice.job, folder))
     if to is not None:
         write_export(Path(to), WRITERS[Path(to).suffix.lower()](setpoints, dial), overwrite)
     return setpoints
-
-
-def _choices(
-    runs: Mapping[str, OptimizeResult], pick: str, conditions: list[Bound], ambient: str | None
-) -> Iterator[Choice]:
-    """Yield the pick. Rounding can spoil a recommended design, so the next best follow that."""
-    yield (choice := choose(runs, pick, conditions, ambient))
-    passed_over: list[tuple[str, int]] = []
-    while pick == RECOMMENDED and len(passed_over) < MOST_RETRIES:
-        passed_over.append((choice.job, int(choice.design["design_id"])))
-        try:
-            yield (choice := choose(runs, pick, conditions, ambient, passed_over))
-        except InfeasibleError:
-            return
 
 
 def _origin(run: OptimizeResult, job: str, folder: Path | None) -> dict[str, str]:
@@ -129,5 +111,6 @@ def _refuse_recommendation(folder: Path, summary: dict[str, Any]) -> None:
         sheets = [name for name in summary.get("files", ()) if name.startswith(("sheet", "recom"))]
         raise InputError(
             f"{folder} is a run of `designopt recommend`, whose settings are already rounded and "
-            f"need no export. Open {', '.join(str(folder / name) for name in sheets)}"
+            f"need no export. Open {', '.join(str(folder / name) for name in sheets)}. For any "
+            "other design, run `designopt optimize` with search=station"
         )

@@ -1,7 +1,8 @@
 """The sheet that an operator is given: a rounded design, evaluated again."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,17 +10,18 @@ import pandas as pd
 
 from designopt import units
 from designopt.exporting.choosing import RECOMMENDED, Choice
-from designopt.exporting.rounding import Rounded, own_unit, round_design
-from designopt.exporting.trying import is_fahrenheit, try_design
+from designopt.exporting.fills import fill_design
+from designopt.exporting.station import station_design
+from designopt.exporting.trying import is_fahrenheit
 from designopt.gas.equations import Fluid, equation_for
 from designopt.gas.lookup import states
 from designopt.gas.tabulate import gas_table
-from designopt.search.bounds import Bound, Miss
-from designopt.search.result import OptimizeResult, baselines_for
-from designopt.search.verdicts import cautions
-from designopt.study.metrics import METRICS
+from designopt.search.axes import Axis
+from designopt.search.bounds import Bound
+from designopt.search.result import OptimizeResult
+from designopt.search.station.variables import own_unit
 from designopt.study.schema import Study
-from designopt.study.sections.search import SEARCHABLE, number_at, value_at
+from designopt.study.sections.search import SEARCHABLE, value_at
 from designopt.units.dial import Dial
 
 _CELSIUS = np.arange(-40, 86, 5)
@@ -50,18 +52,9 @@ def make_setpoints(
     source: dict[str, Any],
 ) -> Setpoints:
     """Round a chosen design, and evaluate it again. The gravest notes come first."""
-    rounded = round_design(run, choice.design, dial, conditions)
-    tried, outcomes = try_design(rounded, dial), rounded.problem.evaluate(rounded.values)
-    row = rounded.problem.tables(rounded.values, outcomes)[0].iloc[0]
-    today = baselines_for(run, choice.design).get("present")
-    verdict = replace(tried.verdict, cautions=cautions(run.study, row, today))
-    failures = list(tried.failures)
-    if misses := _misses(rounded, outcomes, conditions):
-        failures.append(
-            f"no design near this one, in steps of {dial.text(dial.step)}, meets them. The closest "
-            f"misses {'; '.join(misses)}. Use a finer "
-            "--step"
-        )
+    is_station = run.study.search.simulation == "station"
+    tried = (station_design if is_station else fill_design)(run, choice.design, dial, conditions)
+    verdict, failures = tried.verdict, list(tried.failures)
     if choice.how.startswith(RECOMMENDED) and not (failures or verdict.recommended):
         failures.append("once rounded, the design can no longer be recommended. Use a finer --step")
     notes = [f"NOT WITHIN LIMITS: {'; '.join(failures)}."] * bool(failures)
@@ -73,12 +66,16 @@ def make_setpoints(
         "found_for": tried.found_for,
         "pressures": f"{dial.label}, in steps of {dial.step:g}",
     }
+    programs = (tried.study.station and is_station and tried.study.station.programs) or ()
+    for number, each in enumerate(programs, 1):
+        when = ", ".join((*each.months, *each.days, *each.hours)) or "always"
+        about[f"program_{number}"] = f"{each.name}: {when}".removeprefix(": ")
     stages = tried.stages[["ambient_K", "bank", "stage", "outlet_MPa", "discharge_temperature_K"]]
     banks = tried.results.filter(regex=r"^bank_\d_MPa$").columns
     return Setpoints(
         tried.study,
         source | about,
-        _settings_table(tried.study, rounded.exact, dial),
+        _settings_table(tried.study, tried.exact, dial),
         _on_dial(tried.results.drop(columns=banks), dial),
         _on_dial(stages, dial),
         _compensation(tried.study, dial),
@@ -89,26 +86,21 @@ def make_setpoints(
     )
 
 
-def _misses(rounded: Rounded, outcomes: np.recarray, conditions: Sequence[Bound]) -> list[str]:
-    problem, misses = rounded.problem, rounded.problem.misses(outcomes)
-    for bound in (each for each in conditions if each.name in METRICS):  # rounding keeps the rest
-        if bound.excess(value := problem.over_cases(outcomes, bound.name)).any():
-            misses.append(Miss(bound, float(value[0])))
-    display, every = problem.study.display, (*problem.bounds, *conditions)
-    return [
-        " and ".join(other.condition(display) for other in every if other.name == bound.name)
-        + f", with {bound.show(value, display)}"
-        for bound, value, _ in misses
-    ]
-
-
 def _settings_table(study: Study, exact: dict[str, float], dial: Dial) -> pd.DataFrame:
     kind, banks = study.search.kind, {}
     for i in range(len(kind.banks(study))):
         holder = f"{kind.bank_list}.{i}"
         for key in (holder, f"{holder}.cut_in", f"{holder}.cut_out", f"{holder}.volume"):
-            if key in exact:
+            if key in exact or (key.endswith(("cut_in", "cut_out")) and kind.scope):
                 banks[key] = f"bank_{i + 1}{key.removeprefix(holder).replace('.', '_')}"
+    programs = (kind.scope and study.station and study.station.programs) or ()
+    programmed = {
+        f"station.programs.{p}.{part}.{i}.{name}": f"program_{p + 1}_{part[:-1]}_{i + 1}_{name}"
+        for p, program in enumerate(programs)
+        for part in ("banks", "compressors")
+        for i, entry in enumerate(getattr(program, part) or ())
+        for name in dict(entry)
+    }
     rules = [
         key
         for key in SEARCHABLE
@@ -117,18 +109,25 @@ def _settings_table(study: Study, exact: dict[str, float], dial: Dial) -> pd.Dat
         )
     ]
     rows = []
-    for key in dict.fromkeys((*banks, *rules, *exact)):
+    for key in dict.fromkeys((*banks, *rules, *exact, *programmed)):
         if (value := value_at(study, key)) is None:
             continue
-        dimension = getattr(number_at(key), "dimension", units.RATIO)
+        dimension = Axis("", key, 0.0, 0.0).dimension
         is_pressure = dimension is units.PRESSURE
         unit, scale, zero = own_unit(study, key, dimension)
         if is_pressure:
             scale, zero = units.conversion(dial.unit, dimension)
+        elif key.endswith(".lag"):
+            unit, scale = (
+                dial.unit.removesuffix("g"),
+                units.conversion(dial.unit, units.PRESSURE)[0],
+            )
         after, before = (
             float(f"{(v - zero) / scale:.10g}") for v in (value, exact.get(key, value))
         )
-        name = banks.get(key) or key.partition(".")[2].replace(".", "_")
+        name = (banks | programmed).get(key) or key.partition(".")[2].replace(".", "_")
+        if kind.scope and (match := re.fullmatch(r"compressors_(\d)_(standby|lag|speed)", name)):
+            name = name if study.search.variables else f"compressor_{int(match[1]) + 1}_{match[2]}"
         rows.append((name, after, dial.label if is_pressure else unit, before, key))
     return pd.DataFrame(rows, columns=["setting", "value", "unit", "before_rounding", "key"])
 

@@ -19,6 +19,7 @@ from designopt.numerics.compiled import Floats, Record
 from designopt.study.composition import composition_notes
 from designopt.study.schema import Study
 from designopt.study.sections.dispenser import line_notes
+from designopt.study.sections.vehicle import Vehicle
 from designopt.units import ATMOSPHERE, PRESSURE, TEMPERATURE, TEMPERATURE_DIFFERENCE
 
 HOTTEST_TANK = 358.15  # K; the usual rating of a composite tank
@@ -82,6 +83,12 @@ def fill_warnings(
     return warnings
 
 
+def rated_temperature(study: Study, tank: Vehicle) -> float:
+    """Return the hottest gas that a tank is known to be rated for, or infinity."""
+    is_hydrogen = dict(Fluid.of(study.gas).fractions).get("hydrogen", 0.0) > 0.5
+    return tank.max_temperature or (HOTTEST_TANK if is_hydrogen else np.inf)
+
+
 def tank_warnings(
     fills: np.recarray,
     filled: NDArray[np.bool_],
@@ -109,12 +116,17 @@ def tank_warnings(
             f"The tank is overfilled, to a fill ratio of {fills.fill_ratio[row]:.3f} {at}; set "
             "dispenser.stop.fill_ratio to 1, or check vehicle.service_pressure."
         )
-    if ((beyond := fills.peak_temperature > HOTTEST_TANK + 1e-3) & filled).any():
+    rated = min(rated_temperature(study, each.vehicle) for each in study.arrivals)
+    limit = HOTTEST_TANK if rated == np.inf else rated
+    if ((beyond := fills.peak_temperature > limit + 1e-3) & filled).any():
         row, at = worst(fills.peak_temperature, beyond)
+        hot = f"{show(fills.peak_temperature[row], TEMPERATURE, 3)} {at}"
         warnings.append(
-            f"The gas in the tank reaches {show(fills.peak_temperature[row], TEMPERATURE, 3)} "
-            f"{at}, over the {show(HOTTEST_TANK, TEMPERATURE)} that many tanks are rated for; "
-            "dispenser.stop.temperature can limit it."
+            f"The gas in the tank reaches {hot}, over the {show(limit, TEMPERATURE)} that many "
+            "tanks are rated for; dispenser.stop.temperature can limit it."
+            if rated == np.inf
+            else f"UNSAFE: the gas in the tank reaches {hot}, over the {show(limit, TEMPERATURE)} "
+            "that it is rated for; dispenser.precooler or dispenser.stop.temperature can limit it."
         )
     elif filled.any():
         warnings += _margin_warnings(study, fills.peak_temperature[filled].max())

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from designopt.gas.table import GasTable, State, state_at
+from designopt.gas.table import GasTable, State, state_at, state_at_density
 from designopt.numerics.compiled import Floats, kernel
 
 
@@ -20,3 +20,17 @@ def states(table: GasTable, pressure: Floats | float, temperature: Floats | floa
     _states(table, pressure.astype(float).ravel(), temperature.astype(float).ravel(), out)
     fields = [(name, float) for name in State._fields]
     return out.view(fields).reshape(pressure.shape).view(np.recarray)
+
+
+@kernel
+def _pressures(table: GasTable, densities: Floats, temperatures: Floats, out: Floats) -> None:
+    for row in range(len(out)):
+        out[row] = state_at_density(table, densities[row], temperatures[row]).pressure
+
+
+def pressures_at(table: GasTable, density: Floats, temperature: Floats | float) -> Floats:
+    """Return the pressure of gas at each density and temperature."""
+    density, temperature = np.broadcast_arrays(density, temperature)
+    out = np.empty(density.size)
+    _pressures(table, density.astype(float).ravel(), temperature.astype(float).ravel(), out)
+    return out.reshape(density.shape)

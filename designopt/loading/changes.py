@@ -34,6 +34,8 @@ def drop_other_models_keys(data: Data, at: keys.Key, keep: Collection[keys.Key])
     section = keys.lookup(data, at)
     choices = keys.sections_at(Study, at)
     for chosen in (cls for cls in choices if model_name(cls) == keys.lookup(section, ("model",))):
+        if in_own_words := getattr(chosen, "in_own_words", None):
+            keys.assign(data, at, section := in_own_words(section))
         for name in {name for cls in choices for name in cls.model_fields}:
             if name not in chosen.model_fields and (*at, name) not in keep:
                 section.pop(name, None)

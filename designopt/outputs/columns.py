@@ -15,6 +15,7 @@ FILL_FIGURES = (
     *("work", "cooler_heat", "filled_mass", "fill_ratio", "fill_time"),
     *("final_pressure", "final_temperature"),
 )
+_TRADED = "filled_mass", "visit", "low_fill_ratio", "starts_per_day"  # what today's service is
 
 
 def shown_column(
@@ -32,8 +33,9 @@ def shown_column(
 
 def shown_metrics(study: Study, objectives: tuple[Metric, ...] = ()) -> list[Metric]:
     """Return the objectives, the figures under limits, and those that a driver notices."""
-    first = objectives or [METRICS[name] for name in study.search.objectives]
-    others = [METRICS[name] for name in (*study.limits, *study.search.kind.noticed)]
+    first = objectives or [METRICS[name] for name in study.objectives]
+    noticed = _TRADED if study.search.trades_service else study.search.kind.noticed
+    others = [METRICS[name] for name in (*study.limits, *noticed)]
     return list({metric.column: metric for metric in (*first, *others)}.values())
 
 

@@ -9,12 +9,13 @@ import pandas as pd
 from designopt import units
 from designopt.errors import InputError
 from designopt.loading.assembly import load_study
-from designopt.recommending.judging import Judge
-from designopt.recommending.outcomes import Outcome
-from designopt.recommending.proof import each_in_parallel, service_columns, yearly_savings
-from designopt.search.ledger import Ledger
-from designopt.search.service import shortfalls
-from designopt.search.trial import AS_GIVEN, Trial
+from designopt.numerics.compiled import Floats
+from designopt.search.station import limits
+from designopt.search.station.days import Block, Days, count_days, spread
+from designopt.search.station.ledger import Figures, Ledger, saving_shares
+from designopt.search.station.proof import Proven, each_in_parallel, yearly_savings
+from designopt.search.station.tables import service_columns
+from designopt.search.station.trial import Trial
 from designopt.station.simulator import station_of
 from designopt.study.installed import MAX_MACHINES
 from designopt.study.schema import Study, study_data
@@ -37,24 +38,26 @@ class Lever(NamedTuple):
 
 
 def rank_levers(
-    today: Outcome, advised: Outcome, rules: Recommendation, choice: Trial, proof: Trial
+    days: Days, today: Proven, advised: Proven
 ) -> tuple[pd.DataFrame, dict[str, Study]]:
     """Return the levers from the best saving down, and the study of each.
 
     Each saves against the `advised` settings, but its service is held to `today`'s. Where a
-    lever comes in several sizes, one is picked on the days of `choice`, so that its saving is still
-    measured on days that no pick saw.
+    lever comes in several sizes, one is picked on the days of the choice, so that its saving is
+    still measured on days that no pick saw.
     """
-    study = advised.study
+    study, rules = advised.study, limits.rules_of(days.study)
     picked: list[tuple[Lever, Study]] = []
+    blocks = spread(days.choice, count_days(days.choice) / 4)
+    usual = _ledger(days, [today.study], blocks)
     for sizes in (*_storage(study), *_compressors(study, rules), *_others(study, rules)):
         if possible := [(lever, own) for lever in sizes if (own := _changed(study, lever))]:
-            picked.append(_best_size(possible, today.study, rules, choice))
-    changed = _ledger([own for _, own in picked], proof)
-    ledger = advised.proven.ledger.beside(changed)
-    service = service_columns(rules, today.proven.ledger.beside(changed).figures)
-    figures, shares = ledger.figures, ledger.estimate(Judge.savings)
-    yearly = yearly_savings(figures)[1:] if proof.rates else np.full(len(picked), np.nan)
+            picked.append(_best_size(days, possible, usual, blocks))
+    changed = _ledger(days, [own for _, own in picked], days.proof)
+    ledger = advised.ledger.beside(changed)
+    service = service_columns(study, changed.figures, today.ledger.figures[0])
+    shares = ledger.estimate(_savings)
+    yearly = yearly_savings(ledger.figures)[1:] if days.rates else np.full(len(picked), np.nan)
     prices = np.array([lever.price for lever, _ in picked], float)
     costs = study.costs
     yearly_share = costs.yearly_share if costs and costs.lifetime else 1 / USUAL_LIFETIME
@@ -70,7 +73,7 @@ def rank_levers(
             "price": prices,
             "payback_years": prices / pays,
             "break_even_price": pays / yearly_share,
-            **{name: column[1:] for name, column in service.items()},
+            **service,
             "study": [f"levers/{lever.name}.yaml" for lever, _ in picked],
         }
     )
@@ -89,23 +92,25 @@ def _changed(study: Study, lever: Lever) -> Study | None:
         return None
 
 
-def _ledger(studies: Sequence[Study], trial: Trial) -> Ledger:
-    def run(study: Study) -> Ledger:
-        return trial.of(study).ledger(AS_GIVEN)
+def _ledger(days: Days, studies: Sequence[Study], blocks: Sequence[Block]) -> Ledger:
+    first, *rest = each_in_parallel(lambda s: Trial(days, s, blocks).ledger(), studies, days.study)
+    return first.beside(*rest)
 
-    first, *others = each_in_parallel(run, studies, studies[0])
-    return first.beside(*others)
+
+def _savings(figures: Figures) -> Floats:
+    return saving_shares(figures.running_cost_per_kg, figures.running_cost_per_kg[0])
 
 
 def _best_size(
-    sizes: list[tuple[Lever, Study]], study: Study, rules: Recommendation, choice: Trial
+    days: Days, sizes: list[tuple[Lever, Study]], today: Ledger, blocks: Sequence[Block]
 ) -> tuple[Lever, Study]:
     """Return the size that saves most within the limits, or else that comes nearest to them."""
     if len(sizes) == 1:
         return sizes[0]
-    figures = _ledger([study, *(own for _, own in sizes)], choice).figures
-    beyond = np.maximum(shortfalls(rules, figures).max(axis=1), 0) + Judge.faults(figures)
-    return sizes[int(np.lexsort((-Judge.savings(figures)[1:], beyond[1:]))[0])]
+    figures = today.beside(_ledger(days, [own for _, own in sizes], blocks)).figures
+    beyond = limits.shortfalls(limits.service_bounds(days.study, figures[0]), figures).max(axis=1)
+    beyond = beyond.clip(0) + limits.overload(figures, figures[0]) + figures.broken
+    return sizes[int(np.lexsort((-_savings(figures)[1:], beyond[1:]))[0])]
 
 
 def _storage(study: Study) -> list[list[Lever]]:

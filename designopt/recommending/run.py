@@ -1,35 +1,26 @@
-"""Recommend a station's settings: search, choose, prove, and rank what else would pay."""
+"""Recommend a station's settings: one pick from its front, and what else would pay."""
 
 from collections.abc import Callable
 from dataclasses import replace
 from os import PathLike
-from pathlib import Path
+from typing import Any
 
-from designopt.calibration.meter import meter_check
 from designopt.errors import InputError
-from designopt.loading.assembly import ready_for
-from designopt.recommending import stresses, tables
-from designopt.recommending.budget import budget_for
-from designopt.recommending.finding import Findings, candidates, find
-from designopt.recommending.judging import Judge
-from designopt.recommending.knobs import Knobs
+from designopt.loading.assembly import load_study, ready_for
+from designopt.recommending import tables
 from designopt.recommending.levers import rank_levers
-from designopt.recommending.outcomes import bill_table, outcomes_of, summary_of
-from designopt.recommending.price_bands import seasons_of
-from designopt.recommending.proof import (
-    figure_table,
-)
-from designopt.recommending.result import RECOMMENDED, SINGLE_SET, TODAY, RecommendResult
-from designopt.search.checkpoint import Checkpoint
-from designopt.search.days import split_days
-from designopt.search.trial import Trial
+from designopt.recommending.outages import outage_table
+from designopt.recommending.result import RecommendResult
+from designopt.search.run import run_stages
+from designopt.search.station.advice import RECOMMENDED, TODAY
+from designopt.search.station.days import FEWEST_DAYS, assuming_uneven_days, count_days
+from designopt.search.station.limits import rules_of
+from designopt.search.station.plan import StationPlan
 from designopt.station.figures import rates_of
-from designopt.study.schema import Study
-from designopt.study.sections.recommendation import Recommendation
-from designopt.tariffs.rates import Rates
+from designopt.study.schema import Study, study_data
 from designopt.units.money import one_currency
 
-SEARCHED, PROVEN = 0.85, 0.9  # shares of the whole time, for the progress bar
+PROVEN = 0.9  # the share of the whole time before the levers, for the progress bar
 
 
 def recommend(
@@ -40,71 +31,59 @@ def recommend(
 ) -> RecommendResult:
     """Find the settings that cost least with service no worse than today's, and prove them.
 
-    The saving is measured on days that neither the search nor the choice among its finalists saw.
-    When none is proven, `found` is false and the recommended study is today's.
+    They are the recommended design of `search=station`. The saving is measured on days that neither
+    the search nor the choice among its designs saw. When none is proven, `found` is false and the
+    recommended study is today's.
 
     `progress` is called with the share that is done. With a `checkpoint` file, a run that was cut
     short resumes to the same answer. It is a pickle: resume only from your own.
     """
     study, tell = ready_for("recommend", study), progress or (lambda share: None)
-    rules, rates = study.recommendation or Recommendation(), rates_of(study)
-    _check(study, rules, rates)
-    split, knobs, meter = split_days(study, rates), Knobs(study, rules), meter_check(study)
-    proof = Trial(study, rates, split.proof)
-    budget = budget_for(split, proof, rules.effort)
-    search, choice, front = (
-        Judge(study, rules, rates, knobs, blocks)
-        for blocks in (budget.search, budget.choice, budget.checks)
-    )
-    saved = Checkpoint(None if checkpoint is None else Path(checkpoint), study, __name__)
-    findings = saved.load(Findings)
-
-    def done(share: float) -> None:
-        saved.save_if_due(findings)
-        tell(SEARCHED * share)
-
-    find(findings, seasons_of(rates, split.search), search, choice, budget, done)
-    outcomes = outcomes_of(study, candidates(findings, choice), choice, proof)
+    rules, rates = rules_of(study), rates_of(study)
+    currencies = [*rules.prices.currencies, rates.currency if rates else ""]
+    one_currency(currencies, "recommendation.prices, with the tariff")
+    changes = _to_search(study)
+    plan = StationPlan(load_study(study, changes))
+    (days,) = plan.days
+    if not days.can_prove:
+        count = count_days((*days.searched, *days.proof))
+        raise InputError(
+            f"demand.log: it is too short to prove settings on. It has {count} "
+            f"day{'s' * (count > 1)} that can be used, and {FEWEST_DAYS} are needed: a week to "
+            "search on, a week to choose on, and a week that neither has seen. Give a longer log, "
+            "or give demand.throughput and demand.hourly_profile in its place"
+        )
+    (front,) = plan.fronts(run_stages(plan, checkpoint, tell)[0])
     tell(PROVEN)
-    advised = outcomes.get(RECOMMENDED, outcomes[TODAY])
-    pair = {name: outcomes[name].study for name in (TODAY, RECOMMENDED) if name in outcomes}
-    panels = {name: outcome.panel for name, outcome in outcomes.items()}
-    today, *others = (outcome.proven.ledger for outcome in outcomes.values())
-    summary = summary_of(outcomes, split, rates.currency if rates else "")
-    if meter:
-        errors = {"largest_error": meter.largest_error, "total_error": meter.total_error}
-        summary["meter"] = errors | {"words": meter.sentence}
-    warnings = *split.notes, *(meter.warnings if meter else ()), *advised.proven.warnings
+    assert front.advice is not None
+    given, outcomes, busiest = study_data(study), front.outcomes, tables.busiest_day(days)
+
+    def as_given(own: Any) -> Any:
+        """Give a study back the search that its owner wrote."""
+        if not isinstance(own, Study):
+            return own
+        return load_study(own, {name: given[name] for name in ("search", "optimizer")})
+
+    pair = {name: outcomes[name].proven.study for name in (TODAY, RECOMMENDED) if name in outcomes}
+    advice = {name: as_given(value) for name, value in vars(front.advice).items()}
+    advice["study"] = assuming_uneven_days(study)
     result = RecommendResult(
-        study,
-        advised.study,
-        outcomes[SINGLE_SET].study if SINGLE_SET in outcomes else None,
-        summary,
-        tables.setpoint_table(panels, knobs),
-        figure_table(list(outcomes), today.beside(*others), rules, rates is not None),
-        bill_table(outcomes),
-        tables.day_table(pair, proof, stresses.busiest_day(proof)),
-        tables.front_table(front, panels, findings.others),
-        stresses.weather_table(pair, rules, proof.of(study, budget.checks)),
-        tuple(dict.fromkeys((*warnings, *(rates.warnings if rates else ())))),
+        **advice,
+        day=tables.day_table(days, pair, busiest),
+        front=tables.front_table(days, front),
     )
     if rules.levers:
-        sizes = proof.of(study, budget.sizes)
-        levers, studies = rank_levers(outcomes[TODAY], advised, rules, sizes, proof)
-        growth = stresses.growth_table(pair, proof.of(study, budget.growth))
-        outages = stresses.outage_table(advised.study, proof)
-        result = replace(
-            result, levers=levers, lever_studies=studies, growth=growth, outages=outages
-        )
+        advised = outcomes.get(RECOMMENDED, outcomes[TODAY]).proven
+        advised = advised._replace(study=result.recommended)
+        levers, studies = rank_levers(days, outcomes[TODAY].proven, advised)
+        outages = outage_table(days, advised.study, busiest)
+        result = replace(result, levers=levers, lever_studies=studies, outages=outages)
     tell(1.0)
     return result
 
 
-def _check(study: Study, rules: Recommendation, rates: Rates | None) -> None:
-    currencies = [*rules.prices.currencies, rates.currency if rates else ""]
-    one_currency(currencies, "recommendation.prices, with the tariff")
-    if study.demand and study.demand.back_to_back:
-        raise InputError(
-            "demand.back_to_back: a station that never rests has no cheaper hours to wait for; "
-            "give demand.throughput, vehicles_per_day or log"
-        )
+def _to_search(study: Study) -> dict[str, Any]:
+    """Return the changes that give a study `search=station`, unless it has such a search."""
+    if study.search.trades_service:
+        return {"search.each_ambient": False}
+    return {"search": "station", "optimizer": "pso" if study.optimizer.model == "pso" else "nsga2"}

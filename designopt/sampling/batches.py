@@ -13,7 +13,6 @@ from designopt.filling.rules import Event
 from designopt.filling.tables import fill_table
 from designopt.numerics.compiled import Floats
 from designopt.search.axes import bank_chains
-from designopt.search.station_problem import MOST_RECORDS
 from designopt.station.run import simulator_for, summary_table
 from designopt.station.simulator import station_of
 from designopt.study.schema import Study
@@ -23,6 +22,7 @@ from designopt.study.simulations import FILL, STATION
 Columns = Mapping[str, Floats]
 Conflicts = Iterator[tuple[Any, str]]  # which designs break a rule between keys, and the rule
 
+MOST_RECORDS = 400_000  # of vehicles and moments, held at once
 FEW = 200  # designs, up to which a curve of the compressor's duty would save little
 _OUT_OF_RANGE = "the gas leaves the range of its model, or condenses"
 _UNSOLVED = "the equations could not be solved"
@@ -89,7 +89,7 @@ def _falling(study: Study, columns: Columns, lower: str, upper: str) -> Conflict
 
 
 def _fill_conflicts(study: Study, columns: Columns) -> Conflicts:
-    for chain in bank_chains(study, columns):
+    for chain in bank_chains(study):
         for pair in pairwise(chain.keys):
             yield from _falling(study, columns, *pair)
 
@@ -120,7 +120,7 @@ def _is_direct_on_station(study: Study, key: str) -> bool:
     assert study.demand is not None
     if key.endswith(".hoses") and study.demand.back_to_back:
         return False
-    is_drawn = study.demand.log is None and study.demand.throughput is None
+    is_drawn = not (study.demand.log or study.demand.throughput or study.demand.fill_size)
     if not is_drawn and (key.endswith(".cut_out") or key.startswith("dispenser.stop.")):
         return False
     return bool(_PLANT_KEYS.fullmatch(key)) or _is_setting(study, key)

@@ -30,8 +30,8 @@ class Archive:
             self.least_violation, self.nearest_miss = scores.violation[nearest], values[[nearest]]
         feasible = scores.violation == 0
         self._waiting.append((values[feasible], scores.objectives[feasible]))
-        if scores.shortfalls is not None:
-            self._feasible.append((*self._waiting[-1], scores.shortfalls[feasible]))
+        if scores.room is not None:
+            self._feasible.append((*self._waiting[-1], scores.room[feasible]))
         # A large front is sorted only now and then, or a long search would slow to a crawl.
         if 10 * len(self._waiting) * len(values) >= len(self.values):
             self.settle()
@@ -39,8 +39,8 @@ class Archive:
                 self.history.append((self.evaluations, self.objectives))
 
     def feasible(self) -> tuple[Floats, ...]:
-        """Return the values, objectives and shortfalls of every feasible design that had these."""
-        return tuple(map(np.vstack, zip(*self._feasible, strict=True)))
+        """Return the values, objectives and room of every feasible design of a station."""
+        return tuple(map(np.concatenate, zip(*self._feasible, strict=True)))
 
     def settle(self) -> None:
         """Take in the designs that are still waiting."""

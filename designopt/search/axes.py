@@ -1,6 +1,7 @@
 """The variables of a search: those that a study gives, or else the usual ones."""
 
 import math
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import pairwise
@@ -9,11 +10,14 @@ from typing import Any, NamedTuple
 from designopt import units
 from designopt.errors import InputError
 from designopt.study import keys
-from designopt.study.fields import Count, Section
+from designopt.study.fields import Count, Number, Section
 from designopt.study.schema import Study
 from designopt.study.sections.search import number_at, value_at
 
 AMBIENT = "ambient"  # the key of the ambient temperature, where that is searched
+# Whether a station's design has programs. `clock.peak.banks.0.cut_in` is one of their values, and
+# `clock.before_rise` one of their times.
+CLOCK = "clock"
 # The default floors of the banks, as shares of the study's top pressure.
 LOWER_BANK_FLOOR, TOP_BANK_FLOOR = 0.1, 0.8
 _EITHER = ("kv", "cv", "friction_factor", "roughness")
@@ -29,14 +33,25 @@ class Axis:
     high: float
 
     @property
+    def study_key(self) -> str:
+        """The key that it sets, or that it stands in for while a program holds."""
+        return re.sub(rf"^{CLOCK}\.\w+\.", "station.", self.key)
+
+    @property
+    def _number(self) -> Number | Count:
+        if self.key == CLOCK or self.key.endswith(".standby"):
+            return Count(0, 1)
+        if self.key == AMBIENT or self.study_key.startswith(CLOCK):
+            return Number(units.TEMPERATURE if self.key == AMBIENT else units.TIME)
+        return number_at(self.study_key)
+
+    @property
     def whole(self) -> bool:
-        return self.key != AMBIENT and isinstance(number_at(self.key), Count)
+        return isinstance(self._number, Count)
 
     @property
     def dimension(self) -> units.Dimension:
-        if self.key == AMBIENT:
-            return units.TEMPERATURE
-        return getattr(number_at(self.key), "dimension", units.RATIO)
+        return getattr(self._number, "dimension", units.RATIO)
 
     @property
     def shown_as(self) -> units.Dimension:
@@ -50,7 +65,7 @@ class Axis:
     @property
     def is_bank(self) -> bool:
         """Whether it is a bank's pressure, which tables show as `bank_1_MPa` and so on."""
-        return self.key.startswith("cascade.") or self.key.endswith(".cut_out")
+        return bool(re.fullmatch(r"cascade\..*|station\.banks\.\d+\.cut_out", self.key))
 
     @property
     def label(self) -> str:
@@ -140,7 +155,7 @@ def bank_axes(study: Study) -> list[Axis]:
     return axes
 
 
-def bank_chains(study: Study, varied: Iterable[str]) -> list[Chain]:
+def bank_chains(study: Study) -> list[Chain]:
     """Return the banks' pressures and the compressor's, each of which must rise."""
     stages = range(len(study.compressor.interstage_pressures or ()))
     interstage = (f"compressor.interstage_pressures.{i}" for i in stages)

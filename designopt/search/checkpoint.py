@@ -2,11 +2,9 @@
 
 import pickle
 import time
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
 from designopt.files import read_sealed, write_sealed
 from designopt.numerics.digests import source_digest
@@ -22,29 +20,27 @@ PATIENCE = 50  # and at least this many times as long as a save takes
 class SearchState:
     archives: list[Archive] = field(default_factory=list)  # the last is under way
     optimizer: Optimizer | None = None
-    rounds_done: int = 0  # over all fronts
+    rounds_done: int = 0  # over all stages
+    stage_rounds: int = 0  # of those, the last stage's
     evaluation_seconds: float = 0.0
 
 
 class Checkpoint:
     """A file that only the same study, code and libraries resume from: others would diverge."""
 
-    def __init__(
-        self, path: Path | None, study: Study, module: str = "designopt.search.run"
-    ) -> None:
+    def __init__(self, path: Path | None, study: Study) -> None:
         self._path = path
-        libraries = (
-            [version(name) for name in ("numpy", "pymoo", "pyswarms", "cma")] if path else []
-        )
-        self._label = repr((fingerprint(study), path and source_digest(module), libraries))
+        libraries = [version(name) for name in ("numpy", "pymoo", "pyswarms")] if path else []
+        code = path and source_digest("designopt.search.run")
+        self._label = repr((fingerprint(study), code, libraries))
         self._due = time.monotonic() + INTERVAL
 
-    def load(self, fresh: Callable[[], Any] = SearchState) -> Any:
+    def load(self) -> SearchState:
         """Return the state that was saved, or else a fresh one."""
         raw = read_sealed(self._path, self._label) if self._path else None
-        return fresh() if raw is None else pickle.loads(raw)
+        return SearchState() if raw is None else pickle.loads(raw)
 
-    def save_if_due(self, state: object) -> None:
+    def save_if_due(self, state: SearchState) -> None:
         start = time.monotonic()
         if self._path and start >= self._due:
             write_sealed(self._path, pickle.dumps(state), self._label)

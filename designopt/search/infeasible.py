@@ -1,6 +1,7 @@
 """Say why a search found no feasible design."""
 
 from designopt.search.archive import Archive
+from designopt.search.axes import CLOCK
 from designopt.search.problem import Problem
 from designopt.search.space import Space
 
@@ -19,10 +20,16 @@ def explain(problem: Problem, space: Space, archive: Archive) -> str:
         f"{bound.show(value, display)}"
         for bound, value, case in problem.misses(outcomes, searching=True)
     ]
+    if not misses and problem.study.search.simulation == "station":
+        return "no design met the limits on other days than those of the search; raise search.days"
     if not misses:
         return "objectives: no design within the limits has a finite value of each"
     pairs = zip(space.axes, values[0], strict=True)
-    design = ", ".join(f"{a.name} {display.show(value, a.shown_as)}" for a, value in pairs)
+    design = ", ".join(
+        f"{a.name} {display.show(value, a.shown_as)}"
+        for a, value in pairs
+        if not a.key.startswith(CLOCK)
+    )
     return (
         f"no design meets the limits. The nearest miss is {design}: {'; '.join(misses)}. "
         "Relax that limit, or widen search.variables"

@@ -10,6 +10,7 @@ from designopt.search import fronts
 from designopt.study.metrics import METRICS, Metric
 from designopt.study.schema import Study
 
+WORK = METRICS["work"].column
 Figures = Sequence[str | Metric]
 
 
@@ -45,15 +46,20 @@ def weighted(table: pd.DataFrame, weights: Mapping[str, float]) -> pd.Series:
 def recommended(
     table: pd.DataFrame, study: Study, objectives: Figures = ()
 ) -> tuple[str, pd.Series]:
-    """Return the study's own weighted compromise if it has one, else the knee, with its name."""
+    """Return a front's main pick, with its name.
+
+    It is the one that was proven, else the study's own weighted compromise, else the knee.
+    """
+    if "recommended" in table and len(proven := table[table["recommended"].eq(True)]):
+        return "recommended", proven.iloc[int(np.argmin(proven.get("cost_per_kg", proven[WORK])))]
     if weights := getattr(study.optimizer, "weights", None):
         return "compromise", weighted(table, weights)
-    return "knee", knee(table, objectives or study.search.objectives)
+    return "knee", knee(table, objectives or study.objectives)
 
 
 def highlights(table: pd.DataFrame, study: Study, objectives: Figures = ()) -> dict[str, pd.Series]:
     """Return the designs worth naming on a front: the main pick, then each objective's best."""
-    metrics = metrics_of(objectives or study.search.objectives)
+    metrics = metrics_of(objectives or study.objectives)
     chosen = dict([recommended(table, study, metrics)])
     for metric in metrics if len(metrics) > 1 else ():
         # Cooler heat all but follows work.

@@ -1,18 +1,16 @@
 """The one problem that every optimizer solves: designs in, objectives and violations out."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from designopt.errors import InputError
 from designopt.numerics.compiled import Floats
-from designopt.search.axes import Axis, Chain
 from designopt.search.bounds import Bound, Miss, given_bounds
 from designopt.study.metrics import METRICS
 from designopt.study.schema import Study
@@ -28,7 +26,7 @@ Objective = Callable[[pd.DataFrame], Any]
 class Scores(NamedTuple):
     objectives: Floats  # design by objective, signed so that less is better
     violation: Floats  # zero for a feasible design
-    shortfalls: Floats | None = None  # design by bound, where other days may give other figures
+    room: Floats | None = None  # within the nearest bound, where other days give other figures
 
 
 def significant(values: Floats) -> Floats:
@@ -47,26 +45,6 @@ class Problem(ABC):
     runs: int  # of the simulation, that one design takes
     at_once: int  # how many designs can be evaluated in a second or so
     own: Mapping[str, Objective] = MappingProxyType({})  # in place of the study's objectives
-
-    @staticmethod
-    @abstractmethod
-    def usual_axes(study: Study) -> list[Axis]:
-        """Return the variables of a study that names none."""
-
-    @staticmethod
-    @abstractmethod
-    def chains(study: Study, varied: Iterable[str]) -> list[Chain]:
-        """Return the keys whose values must stay in order, while some keys vary."""
-
-    @classmethod
-    @abstractmethod
-    def for_search(cls, study: Study, highest: Mapping[str, float]) -> list[Self]:
-        """Return the problem of each of a study's fronts."""
-
-    @classmethod
-    @abstractmethod
-    def for_design(cls, study: Study, design: pd.Series, highest: Mapping[str, float]) -> Self:
-        """Return the problem in which a row of a front was found, with other keys varying."""
 
     @property
     @abstractmethod
@@ -90,27 +68,11 @@ class Problem(ABC):
         """Return a row for each design, and a row for each design and case."""
 
     @abstractmethod
-    def baselines(self, named: pd.DataFrame) -> pd.DataFrame:
-        """Return the study's own design and a single bank, to compare with rows of the front."""
-
-    @abstractmethod
     def case_name(self, values: Floats, case: int) -> str: ...
 
     @abstractmethod
     def explain_fault(self, values: Floats) -> str:
         """Say why one design has a fault. Raise InputError if it could not be solved."""
-
-    @abstractmethod
-    def warnings(self, values: Floats) -> list[str]:
-        """Return what an engineer should know about some designs."""
-
-    def short_of_target(self, values: Floats, outcomes: np.recarray) -> NDArray[np.bool_]:
-        """Return, by design and case, whether a single fill ends before its target."""
-        return np.zeros(outcomes.shape, bool)
-
-    def risk(self, values: Floats) -> Floats:
-        """Return how far each design may pass a limit on days that were not searched, or zero."""
-        return np.zeros(len(values))
 
     def uncomputed(self) -> dict[str, str]:
         """Return the figures that mean nothing for this study, each with the reason."""
@@ -122,7 +84,7 @@ class Problem(ABC):
 
     @property
     def objectives(self) -> tuple[str, ...]:
-        return tuple(self.own or self.study.search.objectives)
+        return tuple(self.own or self.study.objectives)
 
     def violation(self, outcomes: np.recarray, searching: bool = False) -> Floats:
         """Return, by design and case, the sum of the shares by which the limits are missed."""

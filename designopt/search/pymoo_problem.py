@@ -1,7 +1,7 @@
 """A study as a problem of pymoo's, for algorithms that users bring."""
 
 import copy
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from designopt.errors import InputError
 from designopt.numerics.compiled import Floats
 from designopt.search import picks
 from designopt.search.archive import Archive
+from designopt.search.plan import Plan
 from designopt.search.problem import BROKEN, Problem
 from designopt.search.run import Objectives, prepare
 from designopt.search.space import SLACK, Space
@@ -77,7 +78,8 @@ def problem(study: Study, *, objectives: Objectives | None = None) -> StudyProbl
     >>> problem(load_study()).keys
     ['cascade.pressures.0', 'cascade.pressures.1', 'cascade.pressures.2']
     """
-    study, space, problems = prepare(study, objectives)
+    plan = prepare(study, objectives)
+    study, space, problems = plan.study, plan.space, plan.problems
     cases = list(dict.fromkeys(study.ambient.temperatures))
     central = cases.index(picks.central_case(cases, study) or 0) if len(problems) > 1 else 0
     return StudyProblem(problems[central], space)
@@ -107,11 +109,10 @@ class _Archiving(PymooProblem):  # type: ignore[misc]
             out["F"] = np.where(missed > 0, WORST, scores.objectives)
 
 
-def search_with(
-    algorithm: Any, problems: Sequence[Problem], space: Space, progress: Callable[[float], object]
-) -> list[Archive]:
+def search_with(algorithm: Any, plan: Plan, progress: Callable[[float], object]) -> list[Archive]:
     """Run a copy of a pymoo algorithm on each problem, and return what each evaluated."""
-    study, count = problems[0].study, len(problems[0].objectives)
+    study, space, problems = plan.study, plan.space, plan.problems
+    count = len(problems[0].objectives)
     if not isinstance(algorithm, Algorithm):
         raise InputError(f"algorithm: {algorithm!r} is not an algorithm of pymoo's, as NSGA2() is")
     directions = getattr(algorithm, "ref_dirs", None)
@@ -126,7 +127,7 @@ def search_with(
         # Some algorithms refuse any constraint, so a study with no limits gives none.
         shape, own = _Archiving(inner, space, bool(inner.bounds)), copy.deepcopy(algorithm)
         own.setup(shape, termination=("n_gen", generations), seed=study.seed)
-        shape.evaluate(space.unit(space.present[None]))  # today's design is always a candidate
+        shape.evaluate(space.unit(space.seeds))  # today's design is always a candidate
         while own.has_next():
             own.next()
             progress((number + min(own.termination.perc, 1.0)) / len(problems))

@@ -1,12 +1,13 @@
 """What a search found."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import pandas as pd
 
 from designopt.search import picks
 from designopt.search.axes import Axis
+from designopt.search.station.advice import Advice
 from designopt.search.verdicts import ONE_PERIOD, Verdict, cautions, untried
 from designopt.study.metrics import Metric
 from designopt.study.result import ShownInNotebooks
@@ -30,12 +31,14 @@ class OptimizeResult(ShownInNotebooks):
     warnings: tuple[str, ...]
     checks: pd.DataFrame | None = None  # today's design and the named ones, on unseen days
     own_objectives: tuple[str, ...] = ()  # columns of `front` that replace the study's objectives
+    setpoints: pd.DataFrame | None = None  # of a station's designs, as dialled; design 0 is today's
+    advice: Advice | None = None  # the recommended design and its proof, where service is traded
 
     @property
     def objectives(self) -> tuple[Metric, ...]:
         """What the search aimed at."""
         own = [Metric.own(name, self.front[name].abs().max()) for name in self.own_objectives]
-        return picks.metrics_of(own or self.study.search.objectives)
+        return picks.metrics_of(own or self.study.objectives)
 
     @property
     def fronts(self) -> dict[float | None, pd.DataFrame]:
@@ -57,6 +60,12 @@ class OptimizeResult(ShownInNotebooks):
 
     def verdict(self, design: pd.Series) -> Verdict:
         """Say how far a row of the front can be trusted."""
+        verdict = self._verdict(design)
+        if "recommended" not in design:
+            return verdict
+        return replace(verdict, chosen=bool(design["recommended"]))
+
+    def _verdict(self, design: pd.Series) -> Verdict:
         first = cautions(self.study, design, baselines_for(self, design).get("present"))
         number, checks = design["design_id"], self.checks
         if checks is not None and number in checks["design_id"].to_numpy():

@@ -6,22 +6,26 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from designopt.errors import InputError
 from designopt.loading.assembly import load_study, ready_for
 from designopt.search.archive import Archive
 from designopt.search.checkpoint import Checkpoint, SearchState
-from designopt.search.gathering import front_tables, gather
-from designopt.search.kinds import kind_of, space_of
+from designopt.search.fills.plan import FillPlan
+from designopt.search.gathering import front_tables
 from designopt.search.optimizers import make_optimizer
-from designopt.search.problem import Objective, Problem
+from designopt.search.plan import Plan
+from designopt.search.problem import Objective
 from designopt.search.result import OptimizeResult
-from designopt.search.space import Space
+from designopt.search.station.plan import StationPlan
 from designopt.study.schema import Study
 
 log = logging.getLogger(__name__)
 
 Objectives = Mapping[str, Objective] | Sequence[str]
 Progress = Callable[[float], object]
+SEARCHED = 0.75  # of a station's whole time, for the progress bar; the choice and the proof follow
 
 
 def optimize(
@@ -41,23 +45,24 @@ def optimize(
     `progress` is called with the share that is done. With a `checkpoint` file, a search that was
     cut short resumes to the same front. It is a pickle: resume only from your own.
     """
-    study, space, problems = prepare(study, objectives)
-    if checkpoint is not None and (algorithm is not None or problems[0].own):
+    plan, tell = prepare(study, objectives), progress or (lambda share: None)
+    if checkpoint is not None and (algorithm is not None or plan.problems[0].own):
         raise InputError("checkpoint: a search with your own algorithm or objectives cannot resume")
-    report = progress or (lambda share: None)
-    if algorithm is None or not space.free.any():
-        path = None if checkpoint is None else Path(checkpoint)
-        archives, seconds = _search(problems, space, Checkpoint(path, study), report)
+    if algorithm is None or not plan.space.free.any():
+        archives, seconds = run_stages(plan, checkpoint, tell)
     else:
         from designopt.search.pymoo_problem import search_with
 
-        archives = search_with(algorithm, problems, space, report)
-        seconds = sum(problem.seconds for problem in problems)
-    return gather(study, space, list(zip(problems, archives, strict=True)), seconds)
+        archives = [[each] for each in search_with(algorithm, plan, tell)]
+        seconds = sum(problem.seconds for problem in plan.problems)
+    result = plan.gather(archives, seconds)
+    if isinstance(plan, StationPlan):
+        tell(1.0)
+    return result
 
 
-def prepare(study: Study, objectives: Objectives | None) -> tuple[Study, Space, list[Problem]]:
-    """Return a study as it is searched, its space, and the problem of each front.
+def prepare(study: Study, objectives: Objectives | None) -> Plan:
+    """Return the plan of a study's search.
 
     Whatever can be refused is refused here, before any wait.
     """
@@ -71,45 +76,60 @@ def prepare(study: Study, objectives: Objectives | None) -> tuple[Study, Space, 
     if own and getattr(study.optimizer, "weights", None):
         raise InputError("optimizer.weights: they cannot weigh your own objectives; leave them out")
     study = ready_for("optimize", study)
-    space = space_of(study)
-    make_optimizer(study, space, 1, tuple(own))
-    problems = kind_of(study).problem.for_search(study, space.highest)
+    plan: Plan = StationPlan(study) if study.search.simulation == "station" else FillPlan(study)
+    space, problems = plan.space, plan.problems
     for problem in problems:
         problem.own = own
+    make_optimizer(study, space, problems[0], plan.size, 1, study.seed)
     for name, reason in problems[0].uncomputed().items():
         for key, used in (("objectives", problems[0].objectives), ("limits", study.limits)):
             if name in used:
                 raise InputError(f"search.{key}: '{name}' is not computed, since {reason}")
     front_tables(problems[0], space, space.ordered(space.present[None]))
-    return study, space, problems
+    return plan
 
 
-def _search(
-    problems: list[Problem], space: Space, saved: Checkpoint, progress: Progress
-) -> tuple[list[Archive], float]:
-    """Run the study's optimizer. Return each front's archive, and the time in the evaluator."""
-    first, state = problems[0], saved.load()
-    rounds = make_optimizer(first.study, space, first.at_once, first.objectives).rounds
-    if state.rounds_done:
-        log.info("Resuming after %d of %d rounds.", state.rounds_done, rounds * len(problems))
-    while state.rounds_done < rounds * len(problems):
-        _advance(state, problems[state.rounds_done // rounds], space, rounds)
+def run_stages(
+    plan: Plan, checkpoint: str | PathLike[str] | None, progress: Progress
+) -> tuple[list[list[Archive]], float]:
+    """Run the study's optimizer. Return each front's archives, and the time in the evaluator."""
+    saved = Checkpoint(None if checkpoint is None else Path(checkpoint), plan.study)
+    state, stages = saved.load(), plan.stages
+    weights = np.array([stage.rounds for stage in stages], float)
+    weights *= (SEARCHED if isinstance(plan, StationPlan) else 1.0) / weights.sum()
+    if state.archives:
+        log.info("Resuming after %d rounds.", state.rounds_done)
+    while state.optimizer is not None or len(state.archives) < len(stages):
+        share, number = _advance(state, plan), len(state.archives) - 1
         saved.save_if_due(state)
-        progress(state.rounds_done / (rounds * len(problems)))
-    return state.archives, state.evaluation_seconds
+        progress(min(1.0, round(float(weights[:number].sum() + share * weights[number]), 12)))
+    fronts = range(len(plan.problems))
+    return [_of_front(state, plan, front) for front in fronts], state.evaluation_seconds
 
 
-def _advance(state: SearchState, problem: Problem, space: Space, rounds: int) -> None:
-    if state.optimizer is None or state.rounds_done % rounds == 0:
-        state.optimizer = make_optimizer(problem.study, space, problem.at_once, problem.objectives)
+def _of_front(state: SearchState, plan: Plan, front: int) -> list[Archive]:
+    pairs = zip(plan.stages, state.archives, strict=False)
+    return [archive for stage, archive in pairs if stage.front == front]
+
+
+def _advance(state: SearchState, plan: Plan) -> float:
+    """Run one round, and return the share of its stage that is done."""
+    if state.optimizer is None:
+        stage = plan.stages[len(state.archives)]
+        space, problem = stage.space(_of_front(state, plan, stage.front)), stage.problem
+        sizes = plan.size, stage.rounds, stage.seed
+        state.optimizer, state.stage_rounds = make_optimizer(plan.study, space, problem, *sizes), 0
         state.archives.append(Archive(len(space.axes), len(problem.objectives)))
-    values = state.optimizer.ask()
+    optimizer, archive = state.optimizer, state.archives[-1]
+    problem, values = plan.stages[len(state.archives) - 1].problem, optimizer.ask()
     if len(values):
         before = problem.seconds
         scores = problem.scores(values)
         state.evaluation_seconds += problem.seconds - before
-        state.archives[-1].add(values, scores)
-        state.optimizer.tell(scores, state.archives[-1])
-    state.rounds_done += 1
-    if state.rounds_done % rounds == 0:
-        state.archives[-1].settle()
+        archive.add(values, scores)
+        optimizer.tell(scores, archive)
+    state.rounds_done, state.stage_rounds = state.rounds_done + 1, state.stage_rounds + 1
+    if state.stage_rounds == optimizer.rounds:
+        archive.settle()
+        state.optimizer = None
+    return state.stage_rounds / optimizer.rounds

@@ -1,6 +1,9 @@
 """The designs that a search may try: within bounds, and with their pressures in order."""
 
+import copy
+from collections.abc import Sequence
 from itertools import pairwise
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,8 +11,7 @@ from numpy.typing import NDArray
 from designopt import units
 from designopt.errors import InputError
 from designopt.numerics.compiled import Floats
-from designopt.search.axes import Chain, axes_of
-from designopt.search.problem import Problem
+from designopt.search.axes import Axis, Chain
 from designopt.study.schema import Study
 from designopt.study.sections.search import value_at
 
@@ -19,20 +21,26 @@ SLACK = 1e-6  # Pa, for rounding
 class Space:
     """Maps the unit cube that optimizers see to designs: rows of values, one for each axis."""
 
-    def __init__(self, study: Study, kind: type[Problem]) -> None:
-        self.axes = axes_of(study, kind.usual_axes)
+    def __init__(self, study: Study, axes: Sequence[Axis], chains: Sequence[Chain]) -> None:
+        self.axes = tuple(axes)
         self.highest = {axis.key: axis.high for axis in self.axes}
         self.low = np.array([axis.low for axis in self.axes], float)
         self.high = np.array([axis.high for axis in self.axes], float)
         self._whole = np.array([axis.whole for axis in self.axes])
-        chains = kind.chains(study, self.highest)
         for chain in chains:  # a bound that one chain narrows may narrow another's
             self._tighten(study, chain)
         self._chains = [(self._tighten(study, chain), chain.gap) for chain in chains]
-        self.free, self._near_today = self.high > self.low, study.search.service is not None
+        self.free = self.high > self.low
         present = [value_at(study, axis.key) for axis in self.axes]
         known = [value if isinstance(value, float | int) else np.nan for value in present]
         self.present = np.where(np.isnan(known), (self.low + self.high) / 2, known)
+        self.seeds, self._near_seeds = self.present[None], False
+
+    def seeded(self, seeds: Floats, held: Sequence[int] = ()) -> Self:
+        """Return this space for a search that starts from some designs, with some axes `held`."""
+        space = copy.copy(self)
+        space.seeds, space.free = seeds, self.free & ~np.isin(np.arange(len(self.axes)), held)
+        return space
 
     def _tighten(self, study: Study, chain: Chain) -> list[int]:
         """Narrow the bounds of a chain's keys to what its order allows, and list its variables."""
@@ -76,13 +84,20 @@ class Space:
         values = np.where(self._whole, values.round(), values)
         for members, _ in self._chains:
             values[:, members] = np.sort(values[:, members], axis=1)
-        values = np.clip(values, self.low, self.high)
+        values = self._rounded(np.clip(values, self.low, self.high))
         # Chains that share keys can undo each other's order. Lowering alone always mends that.
         while (self.disorder(values) > SLACK).any():
             for members, gap in self._chains:
                 for lower, upper in reversed(list(pairwise(members))):
-                    values[:, lower] = np.minimum(values[:, lower], values[:, upper] - gap)
+                    most = values[:, upper] - gap
+                    values[:, lower] = self._at_most(lower, values[:, lower], most)
         return values
+
+    def _rounded(self, values: Floats) -> Floats:
+        return values
+
+    def _at_most(self, column: int, values: Floats, most: Floats) -> Floats:
+        return np.minimum(values, most)
 
     def disorder(self, values: Floats) -> Floats:
         """Return the most by which each design breaks the order of its pressures, in Pa."""
@@ -97,17 +112,18 @@ class Space:
         return np.clip((values[:, self.free] - low) / span, 0, 1)
 
     def start(self, points: Floats) -> Floats:
-        """Return a first population from random points. The first is the study's own design.
+        """Return a first population from random points. It starts with the `seeds`.
 
-        Few random designs give today's service. Where that is required, most start near today's:
-        each moves along some of the axes, part of the way to its random point.
+        Few random designs serve a station well. There, each of the rest moves from a seed along
+        some of the axes, part of the way to its random point.
         """
-        today, points = self.unit(self.present[None]), points.copy()
-        if self._near_today:
-            near = points[: 3 * len(points) // 4]
-            moved = np.roll(near, 1, axis=0) < 0.5  # the points are random, so they serve as coins
-            near[:] = today + moved * np.geomspace(0.05, 0.7, len(near))[:, None] * (near - today)
-        points[0] = today
+        seeds, points = self.unit(self.seeds[: len(points)]), points.copy()
+        if self._near_seeds:
+            rest = points[len(seeds) :]
+            moved = np.roll(rest, 1, axis=0) < 0.4  # the points are random, so they serve as coins
+            bases, reach = np.resize(seeds, rest.shape), np.geomspace(0.05, 0.6, len(rest))
+            rest[:] = bases + moved * reach[:, None] * (rest - bases)
+        points[: len(seeds)] = seeds
         return points
 
     def repair(self, unit: Floats) -> Floats:

@@ -15,6 +15,24 @@ FAR_LESS = 0.9  # of today's filled mass
 MUCH_SLOWER, NOTICED_DELAY = 1.25, 10.0  # times today's fill time, and at least this many seconds
 
 
+FAILINGS = {
+    "filled_mass_kg": "vehicles get less gas",
+    "fill_ratio_percentile_1": "the worst fills get worse",
+    "visit_s": "visits get longer",
+    "starts_per_day": "too many starts",
+    "hottest_tank": "tanks get hotter",
+    "capacity": "the compressor cannot keep up",
+    "ratings": "a bank or a tank passes its rating",
+    "limits": "a limit in search.limits is missed",
+}
+
+
+def failings(missed: object) -> str:
+    """Say in words which limits were missed; they come as a list, or with spaces between."""
+    names = missed.split() if isinstance(missed, str) else missed
+    return ", ".join(FAILINGS[name] for name in names) if isinstance(names, list) else ""
+
+
 @dataclass(frozen=True)
 class Verdict:
     """What a reader must be told about one pick."""
@@ -22,6 +40,7 @@ class Verdict:
     held: bool | None  # on a station, on days that the search never saw; None if it was not tried
     finding: str  # whole sentences on what was tried, and what came of it
     cautions: tuple[str, ...]  # to be said before anything else
+    chosen: bool | None = None  # on a front that has one recommended design, whether this is it
 
     @classmethod
     def of(cls, check: pd.Series, cautions: tuple[str, ...]) -> "Verdict":
@@ -32,7 +51,7 @@ class Verdict:
     @property
     def recommended(self) -> bool:
         """Whether the pick may be called recommended."""
-        return bool(self.held) and not self.cautions
+        return bool(self.held) and not self.cautions if self.chosen is None else self.chosen
 
 
 def untried(study: Study) -> str:
@@ -56,6 +75,9 @@ def cautions(study: Study, design: pd.Series, today: pd.Series | None) -> tuple[
             "UNSAFE: this design takes a tank above the pressure that its rating allows. Lower "
             "dispenser.stop.pressure."
         )
+    if study.search.trades_service:  # where a slower or smaller fill is a choice, not a fault
+        lost = failings(design.get("missed"))
+        return (*found, *[f"This design gives up some of today's service: {lost}."] * bool(lost))
     if today is None:
         return tuple(found)
     mass, time = METRICS["filled_mass"], METRICS["fill_time"]

@@ -11,10 +11,9 @@ from numpy.typing import NDArray
 from designopt import units
 from designopt.errors import InputError
 from designopt.gas.equations import Fluid
-from designopt.gas.lookup import states
-from designopt.gas.table import GasTable, state_at_density
+from designopt.gas.lookup import pressures_at, states
 from designopt.gas.tabulate import gas_table
-from designopt.numerics.compiled import Floats, kernel
+from designopt.numerics.compiled import Floats
 from designopt.station.log_table import Log, read_log
 from designopt.station.records import VEHICLE
 from designopt.station.throughput import end_pressure
@@ -131,8 +130,8 @@ def from_log(
     else:
         left = _left_in_tanks(study, log, rows, room[np.arange(len(rows)), kinds], notes)
         densities = left / np.take([each.vehicle.volume for each in study.arrivals], kinds)
-        guess, ambient = np.empty(len(rows)), np.interp(hour, every, weather)
-        _pressures(gas_table(Fluid.of(study.gas)), densities, ambient, guess)
+        ambient = np.interp(hour, every, weather)
+        guess = pressures_at(gas_table(Fluid.of(study.gas)), densities, ambient)
         vehicles.initial_pressure = np.fmax(guess, units.ATMOSPHERE)
     return vehicles, tuple(notes), None if log.durations is None else log.durations[rows]
 
@@ -161,12 +160,6 @@ def _left_in_tanks(
             "give `fleet` a larger vehicle, or those fills may fall short."
         )
     return np.asarray(np.maximum(room - masses, 1e-6))
-
-
-@kernel
-def _pressures(table: GasTable, densities: Floats, temperatures: Floats, out: Floats) -> None:
-    for row in range(len(out)):
-        out[row] = state_at_density(table, densities[row], temperatures[row]).pressure
 
 
 def _usual_masses(study: Study, ambient: Floats) -> Floats:

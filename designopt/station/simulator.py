@@ -111,7 +111,7 @@ def plant_record(study: Study) -> Record:
 
 
 def _is_machine_capacity(key: str) -> bool:
-    return key.startswith("station.compressors.") and key.endswith(".capacity")
+    return key.startswith("station.compressors.") and key.endswith((".capacity", ".standby"))
 
 
 def _column(key: str) -> int:

@@ -18,7 +18,7 @@ from designopt.study.sections.calibration import Calibration
 from designopt.study.sections.costs import Costs
 from designopt.study.sections.demand import Demand
 from designopt.study.sections.dispatching import Dispatching
-from designopt.study.sections.optimizer import Nsga2, Optimizer, Pso
+from designopt.study.sections.optimizer import SIZES, Nsga2, Optimizer, Pso, given_sizes
 from designopt.study.sections.recommendation import Recommendation
 from designopt.study.sections.scheduling import Scheduling
 from designopt.study.sections.search import Limit, Search
@@ -26,6 +26,7 @@ from designopt.study.sections.station import Station
 from designopt.study.sections.tariff import Tariff
 from designopt.study.sections.units import Units, UnitsChoice
 from designopt.study.sections.weather import Weather
+from designopt.study.simulations import STATION
 from designopt.tables.input_file import InputFile
 from designopt.units.display import Display
 
@@ -121,10 +122,20 @@ class Study(FillInputs):
         study._derived = frozenset(derived)
         return study
 
+    def also_assuming(self, assumption: Assumption) -> Self:
+        """Return this study with one more assumption, which a command made and loading did not."""
+        return self.assuming((assumption, *self._assumed), self._derived)
+
     @property
     def front_mode(self) -> str:
         """The ambient mode, or `station` for a search that runs on the weather instead."""
-        return self.search.kind.front_mode(self)
+        return "each" if self.search.each_ambient else self.search.kind.front_mode(self)
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        """What the search aims at. One that trades service counts cost only under a tariff."""
+        named, is_free = self.search.objectives, self.search.trades_service and not self.tariff
+        return tuple(name for name in named if not (is_free and name == "cost_per_kg")) or named
 
     @property
     def limits(self) -> dict[str, Limit]:
@@ -146,6 +157,8 @@ def study_data(study: Study, place: Callable[[InputFile], str] | None = None) ->
     data = study.model_dump(mode="json", exclude_none=True, context=place and {"place": place})
     for key in study._derived:
         keys.remove(data, key)
+    for name in {name for pair in SIZES for name in pair} - study.optimizer.model_fields_set:
+        keys.remove(data, ("optimizer", name))  # its default depends on what is searched
     return {key: data[key] for key in ("format_version", "name") if key in data} | data
 
 
@@ -180,4 +193,6 @@ def fingerprint(study: Study, ignore: tuple[str, ...] = ()) -> str:
     data = study.model_dump(exclude={"threads", "format_version", *ignore}, exclude_none=True)
     if variables := keys.lookup(data, ("search", "variables")):
         data["search"]["variables"] = list(variables.items())  # their order steers the search
+    if study.search.kind is STATION:
+        data["sizes"] = given_sizes(study.optimizer)
     return hashlib.sha256(json.dumps(data, sort_keys=True, default=str).encode()).hexdigest()[:16]

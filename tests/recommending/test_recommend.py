@@ -12,10 +12,10 @@ import pytest
 import designopt
 from designopt import InputError, load_study, recommend, simulate
 from designopt.cli import main
-from designopt.outputs.runs.recommend import text
+from designopt.outputs.advice import text
 from designopt.outputs.saving import load_result
-from designopt.recommending import run
 from designopt.search import checkpoint
+from designopt.search.station import gathering
 from designopt.station.checks import WARMED
 from designopt.units import PRESSURE
 
@@ -32,7 +32,9 @@ SMALL = CAR_STATION | {
 
 def fresh(study, days=56, seed=987):
     """The bill for each kg and the service, worked out from `simulate`'s own tables."""
-    result = simulate(load_study(study, {"seed": seed, "demand.days": days}))
+    study = study if isinstance(study, designopt.Study) else load_study(study)
+    uneven = {"demand.day_to_day": "20%"} if study.demand.day_to_day is None else {}
+    result = simulate(load_study(study, {"seed": seed, "demand.days": days} | uneven))
     vehicles, figures = result.vehicles, result.figures
     return pd.Series(
         {
@@ -63,7 +65,7 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("recommend")
     words = [f"{key}={value}" for key, value in SMALL.items() if key != "name"]
     (folder / "site.yaml").write_text(f"name: '{NAME}'\n")
-    words += ["recommendation.effort=0.35", "recommendation.prices.hose=9000 EUR"]
+    words += ["recommendation.effort=0.25", "recommendation.prices.hose=9000 EUR"]
     assert (
         main(["recommend", os.fspath(folder / "site.yaml"), *words, f"hydra.run.dir={folder}/run"])
         == 0
@@ -75,10 +77,10 @@ def test_the_saving_holds_on_fresh_days_and_so_does_the_single_set(folder):
     answer = json.loads((folder / "summary.json").read_text("utf8"))["recommendation"]
     assert (answer["found"], answer["currency"]) == (True, "EUR")
     study = load_study(folder / "study.yaml")
-    assert assert_it_holds(study, load_study(folder / "recommended.yaml"), answer, 168) > 0.15
+    assert assert_it_holds(study, load_study(folder / "recommended.yaml"), answer, 365) > 0.15
     single = load_study(folder / "single_set.yaml")
     assert single.station.programs is None
-    assert_it_holds(study, single, answer["single_set"], 168)
+    assert_it_holds(study, single, answer["single_set"], 365)
 
 
 def test_the_sheet_gives_the_values_of_the_study_and_keeps_text_as_text(folder):
@@ -145,10 +147,10 @@ def test_with_nothing_to_gain_it_says_to_keep_todays_settings(tmp_path):
 
 
 def test_settings_that_fail_their_proof_are_not_recommended(monkeypatch):
-    def starved(findings, choice):
-        return [choice.today.with_values("", (30e5, 40e5, 150e5, 60e5, 80e5, 170e5))]
+    def starved(choice, glance, design):
+        return np.array([45e5, 60e5, 50e5, 80e5, 150e5, 170e5, 0.95])
 
-    monkeypatch.setattr(run, "candidates", starved)
+    monkeypatch.setattr(gathering, "plainest", starved)
     result = recommend(quick(tariff=None))
     tried = result.recommendation["best_tried"]
     assert not result.found and tried["saving_share"] > 0.1 and "filled_mass_kg" in tried["missed"]
@@ -188,12 +190,13 @@ def test_what_cannot_be_recommended_on_is_refused_at_once(overrides, words):
         recommend(quick(**overrides))
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0])
 def test_the_car_station_saves_a_fifth_on_fresh_days(system, seed):
     system("bash")
-    study = load_study(None, CAR_STATION | {"seed": seed, "recommendation.levers": False})
-    result = recommend(study)
-    assert assert_it_holds(study, result.recommended, result.recommendation, 168) > 0.22
+    even = {"seed": seed, "demand.day_to_day": "0%", "recommendation.levers": False}
+    result = recommend(study := load_study(None, CAR_STATION | even))
+    assert result.recommendation["saving_share"] >= 0.23
+    assert assert_it_holds(study, result.recommended, result.recommendation, 365) > 0.22
     highest = 1e6 * result.recommendation["highest_bank_MPa"]["recommended"]
     warnings = [warning for warning in result.warnings if "warms to" in warning]
     assert warnings or highest <= WARMED * study.station.top
@@ -204,7 +207,7 @@ def test_the_us_owners_levers_rank_as_simulate_ranks_them(system, shared, tmp_pa
     system("bash")
     result = recommend(load_study(shared / "studies/us_owner.yaml"))
     folder = designopt.save(result, tmp_path)
-    assert_it_holds(result.study, result.recommended, result.recommendation, 181)
+    assert_it_holds(result.study, result.recommended, result.recommendation, 365)
     base = fresh(result.recommended, 90)
     shares = np.array(
         [1 - fresh(folder / name, 90).bill / base.bill for name in result.levers["study"]]

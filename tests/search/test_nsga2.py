@@ -28,7 +28,7 @@ def test_every_generation_is_the_one_that_pymoo_breeds(name, size):
     problem = get_problem(name, n_var=4)
     cube = SimpleNamespace(free=np.ones(4, bool))
     cube.start = cube.repair = cube.designs = lambda points: points
-    ours = Nsga2Search(SimpleNamespace(population=size, generations=15), cube, problem.n_obj, 3)
+    ours = Nsga2Search(size, 15, cube, problem.n_obj, 3)
     points = ours.ask()
     selection = TournamentSelection(tournament)
     theirs = NSGA2(size, sampling=points, selection=selection, eliminate_duplicates=False)

@@ -12,7 +12,6 @@ from designopt.filling.evaluator import Evaluator
 from designopt.filling.rules import Event
 from designopt.filling.tables import fill_table, short_of_target
 from designopt.numerics.compiled import Floats
-from designopt.search.axes import bank_axes, bank_chains
 from designopt.search.problem import BROKEN, UNCHANGED, Problem
 from designopt.study.metrics import FILL_METRICS
 from designopt.study.schema import Study
@@ -22,8 +21,6 @@ from designopt.units import TEMPERATURE
 
 class FillProblem(Problem):
     """Its cases are each of the fleet's arrivals at each of a group of ambient temperatures."""
-
-    usual_axes, chains = staticmethod(bank_axes), staticmethod(bank_chains)
 
     def __init__(
         self, study: Study, ambients: Sequence[float], highest: Mapping[str, float]
@@ -39,6 +36,7 @@ class FillProblem(Problem):
 
     @classmethod
     def for_search(cls, study: Study, highest: Mapping[str, float]) -> list[Self]:
+        """Return the problem of each of a study's fronts."""
         cases = study.ambient.temperatures
         if study.ambient.mode == "each":
             return [cls(study, (case,), highest) for case in dict.fromkeys(cases)]
@@ -46,6 +44,7 @@ class FillProblem(Problem):
 
     @classmethod
     def for_design(cls, study: Study, design: pd.Series, highest: Mapping[str, float]) -> Self:
+        """Return the problem in which a row of a front was found, with other keys varying."""
         cases = study.ambient.temperatures
         if study.ambient.mode in ("each", "search"):
             own = float(design["ambient_K"])
@@ -75,6 +74,7 @@ class FillProblem(Problem):
         return np.where(unsolved | idle.repeat(len(self._shares), 1), BROKEN, 0.0)
 
     def short_of_target(self, values: Floats, outcomes: np.recarray) -> NDArray[np.bool_]:
+        """Return, by design and case, whether a fill ends before its target."""
         return short_of_target(self.evaluator.designs(values), outcomes)
 
     def over_cases(self, outcomes: np.recarray, name: str) -> Floats:
@@ -117,6 +117,7 @@ class FillProblem(Problem):
         return table
 
     def baselines(self, named: pd.DataFrame) -> pd.DataFrame:
+        """Return the study's own design and a single bank, to compare with rows of the front."""
         study, groups, tables = self.study, [self.ambients], []
         if study.ambient.mode == "search":
             groups = [[float(case)] for case in named["ambient_K"].unique()]
@@ -149,9 +150,6 @@ class FillProblem(Problem):
             "dispenser.stop"
         )
 
-    def warnings(self, values: Floats) -> list[str]:
-        return named_warnings([(self, values)])
-
 
 def named_warnings(named: Sequence[tuple[FillProblem, Floats]]) -> list[str]:
     """Return the warnings about some designs of several fronts, each given once at its worst."""
@@ -165,6 +163,11 @@ def named_warnings(named: Sequence[tuple[FillProblem, Floats]]) -> list[str]:
 def front_warnings(study: Study, front: pd.DataFrame) -> list[str]:
     """Return warnings about how the fills of a whole run's table end."""
     warnings = []
+    if unsafe := int(front["over_tank_limit"].sum()):
+        warnings.append(
+            f"UNSAFE: {unsafe:,} of the {len(front):,} designs take a tank above its pressure "
+            "limit (column over_tank_limit). Lower dispenser.stop.pressure, and search again."
+        )
     if short := int(front["short_of_target"].sum()):
         warnings.append(
             f"{short:,} of the {len(front):,} designs end their fill short of target (column "

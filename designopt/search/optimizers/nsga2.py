@@ -17,7 +17,6 @@ from designopt.numerics.compiled import Floats
 from designopt.search.archive import Archive
 from designopt.search.problem import Scores
 from designopt.search.space import Space
-from designopt.study.sections.optimizer import Nsga2
 
 # pymoo's defaults. The higher a distribution index, the nearer a child stays to its parents.
 CROSSED_SHARE, CROSSOVER_INDEX = 0.9, 15.0
@@ -43,9 +42,8 @@ def crowding_distance(front: Floats) -> Floats:
 class Nsga2Search:
     """Breeds points of the unit cube. Duplicates are left for the archive to drop."""
 
-    def __init__(self, settings: Nsga2, space: Space, objectives: int, seed: int) -> None:
-        self.rounds = settings.generations
-        self._space, self._size = space, settings.population
+    def __init__(self, size: int, rounds: int, space: Space, objectives: int, seed: int) -> None:
+        self.rounds, self._space, self._size = rounds, space, size
         self._random = np.random.default_rng(seed)
         shape = self._size, int(space.free.sum())
         self._children = space.start(np.random.default_rng(seed).random(shape))

@@ -39,20 +39,23 @@ with _quiet_pyswarms():
 
 
 class PsoSearch:
-    def __init__(self, settings: Pso, space: Space, names: tuple[str, ...], seed: int) -> None:
-        self.rounds = settings.iterations
+    def __init__(
+        self, settings: Pso, size: int, rounds: int, space: Space, names: tuple[str, ...], seed: int
+    ) -> None:
+        self.rounds = rounds
         self._space, self._random = space, np.random.default_rng(seed)
-        position = space.start(self._random.random((settings.particles, int(space.free.sum()))))
+        position = space.start(self._random.random((size, int(space.free.sum()))))
         options = {"w": settings.inertia, "c1": settings.cognitive, "c2": settings.social}
         self._swarm: Any = backend.Swarm(position, np.zeros_like(position), options=options)
         self._best: Scores | None = None  # of each particle
-        self._weights = self._random.dirichlet(np.ones(len(names)), settings.particles)
+        self._weights = self._random.dirichlet(np.ones(len(names)), size)
         # Some particles hold the ends of the front, which set its scale.
-        ends = np.eye(len(names))[: settings.particles]
+        ends = np.eye(len(names))[:size]
         self._weights[: len(ends)] = ends
-        self._roaming = np.arange(settings.particles) >= len(ends)
-        self._summing = np.zeros(settings.particles, bool)
-        if settings.weights:  # half of the swarm seeks the one compromise
+        self._roaming = np.arange(size) >= len(ends)
+        self._summing = np.zeros(size, bool)
+        if settings.weights and settings.weights.keys() <= set(names):
+            # half of the swarm seeks the one compromise
             self._summing[len(ends) + 1 :: 2] = True
             self._roaming &= ~self._summing
             self._weights[self._summing] = [settings.weights.get(name, 0.0) for name in names]

@@ -54,4 +54,5 @@ class Recommendation(Section):
     prices: LeverPrices = LeverPrices()
     """For the payback of the levers that `costs` does not price."""
     effort: Annotated[float, Number(units.RATIO, 0.02, 50)] = 1.0
-    """How long to search, against the usual. Less may find less, but is proven just as well."""
+    """How long to search a station, against the usual. Less may find less, but is proven just as
+    well."""

@@ -140,13 +140,19 @@ class Search(Section):
     """Figures by name, each made as good as it can be."""
     limits: dict[str, Limit] = {}
     """Bounds on figures, by name."""
-    service: Literal["today"] | None = None
-    """On a station, `today` also requires service no worse than today's, by the limits in
-    `recommendation`."""
+    service: Literal["today", "traded"] | None = None
+    """On a station, `today` requires service no worse than today's, by the limits in
+    `recommendation`. `traded` marks the designs that keep it, and recommends the cheapest."""
+    settings: Literal["pressures", "all"] = "pressures"
+    """On a station, `all` adds to the default variables each compressor's lag, speed and standby,
+    and programs that follow the tariff, in place of today's."""
+    each_ambient: bool = False
+    """On a station, whether to find a front for each of `ambient.temperatures`, in place of one in
+    the study's weather."""
     days: Annotated[int, Count(1, 168)] | None = None
     """On a station, how many days each design is tried on. Eight times as many are kept to choose
-    on, and as many again for the proof. By default, from 2 for a busy station to 14 for a quiet
-    one."""
+    on, and as many again to check the front on. By default, from 2 for a busy station to 28 for a
+    quiet one."""
     reserve: Annotated[float, Number(units.RATIO, 0, 0.9)] | None = None
     """On a station, the share of the compressor's capacity that must be left unused on the busiest
     day. By default, 20% when a capacity is searched."""
@@ -155,6 +161,10 @@ class Search(Section):
     def kind(self) -> Simulation:
         """The description of `simulation`."""
         return SIMULATIONS[self.simulation]
+
+    @property
+    def trades_service(self) -> bool:
+        return self.service == "traded"
 
     @field_validator("objectives")
     @classmethod
@@ -166,8 +176,11 @@ class Search(Section):
     @model_validator(mode="after")
     def _check_figures(self) -> Self:
         known = self.kind.metrics
-        for key, figure in (("service", "visit"), ("reserve", "capacity_reserve")):
-            if getattr(self, key) is not None and figure not in known:
+        for key in ("service", "reserve", "settings", "each_ambient"):
+            if (
+                self.simulation != "station"
+                and getattr(self, key) != Search.model_fields[key].default
+            ):
                 raise KeyProblem((key,), "needs search.simulation to be station")
         for key, names in (("objectives", self.objectives), ("limits", self.limits)):
             for name in (name for name in names if name not in known):

@@ -140,6 +140,9 @@ class Vehicle(Section):
     fill_limit: Annotated[float, Fact(units.RATIO, 1, 1.5, hint=" (write 125%)")] | None = None
     """The most that a fill may reach, as a share of `service_pressure` on a gauge. By default,
     130%; for a tank that is rated in psi, or at 300 bar or more, 125%."""
+    max_temperature: Annotated[float, Fact(units.TEMPERATURE, "30 degC", "200 degC")] | None = None
+    """The hottest gas that the tank is rated for. For hydrogen the default is 85 °C. For natural
+    gas, 85 °C is only assumed, and draws a warning."""
     wall: Annotated[
         AdiabaticWall | FixedTemperatureWall | LumpedWall | LayeredWall,
         Field(discriminator="model"),

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from designopt.errors import InputError
+from designopt.outputs.advice import files as advice
 from designopt.outputs.runs import Contents
 from designopt.outputs.runs.optimize.page import front_page
 from designopt.outputs.runs.optimize.reading import Reading
@@ -18,7 +19,11 @@ from designopt.study.schema import Study
 
 TABLE = "pareto.csv"
 _CASES, _RECHECK, _CHECKS = "pareto_cases.csv", "recheck.csv", "checks.csv"
-FILES = (TABLE, _CASES, _RECHECK, _CHECKS, "baselines.csv", "convergence.csv", "pareto.png")
+_SETPOINTS = "pareto_setpoints.csv"
+FILES = (
+    *(TABLE, _CASES, _RECHECK, _CHECKS, _SETPOINTS),
+    *("baselines.csv", "convergence.csv", "pareto.png", *advice.FILES),
+)
 
 page = front_page
 
@@ -32,6 +37,7 @@ def contents(result: OptimizeResult) -> Contents:
     ]
     verdicts = [(int(design["design_id"]), result.verdict(design)) for design in picked]
     optional = {_CASES: result.cases, _RECHECK: result.recheck, _CHECKS: result.checks}
+    optional[_SETPOINTS] = result.setpoints
     return Contents(
         {
             TABLE: result.front,
@@ -39,6 +45,7 @@ def contents(result: OptimizeResult) -> Contents:
             "baselines.csv": result.baselines,
             "convergence.csv": result.convergence,
             "pareto.png": front_figure(result),
+            **(advice.advice_files(result.advice) if result.advice else {}),
         },
         {
             "optimizer": result.study.optimizer.model,
@@ -52,23 +59,24 @@ def contents(result: OptimizeResult) -> Contents:
                 for id_, verdict in verdicts
             ],
             "own_objectives": list(result.own_objectives),
+            **({"recommendation": dict(result.advice.recommendation)} if result.advice else {}),
         },
     )
 
 
 def read(folder: Path, study: Study, summary: dict[str, Any]) -> OptimizeResult:
     own = tuple(summary.get("own_objectives", ()))
-    figures = ["ambient_K", *(m.column for m in picks.metrics_of(own or study.search.objectives))]
+    figures = ["ambient_K", *(m.column for m in picks.metrics_of(own or study.objectives))]
     axes = tuple(Axis(**axis) for axis in summary["variables"])
     front = read_table(folder / TABLE, ["design_id", *figures, *(axis.column for axis in axes)])
     if front.empty:
         raise InputError(f"{folder / TABLE} holds no designs; restore the file")
-    cases, recheck = (
+    cases, recheck, setpoints = (
         read_table(folder / name, ["design_id"]) if name in summary["files"] else None
-        for name in (_CASES, _RECHECK)
+        for name in (_CASES, _RECHECK, _SETPOINTS)
     )
     return OptimizeResult(
-        study,
+        advice.as_run(study, summary),
         front,
         cases,
         recheck,
@@ -80,6 +88,8 @@ def read(folder: Path, study: Study, summary: dict[str, Any]) -> OptimizeResult:
         tuple(summary["warnings"]),
         read_table(folder / _CHECKS, []) if _CHECKS in summary["files"] else None,
         own,
+        setpoints,
+        advice.read_advice(folder, study, summary) if "recommendation" in summary else None,
     )
 
 

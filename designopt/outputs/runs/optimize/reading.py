@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from designopt.outputs.advice import setpoints, text
 from designopt.outputs.columns import (
     ambient_label,
     bank_listing,
@@ -17,8 +18,11 @@ from designopt.outputs.columns import (
     shown_metrics,
 )
 from designopt.search import picks
-from designopt.search.axes import Axis
+from designopt.search.axes import CLOCK, Axis
 from designopt.search.result import OptimizeResult, baselines_for
+from designopt.search.station.advice import RECOMMENDED, TODAY
+from designopt.search.station.proof import TODAY_ID
+from designopt.search.station.space import replaces_programs
 from designopt.study import keys
 from designopt.study.metrics import METRICS, Metric, Shown
 from designopt.tariffs.rates import Rates
@@ -73,6 +77,10 @@ class Reading:
         return {metric: metric.shown(self.display, self.currency) for metric in metrics}
 
     @property
+    def is_station(self) -> bool:
+        return self.result.study.search.simulation == "station"
+
+    @property
     def todays_banks(self) -> tuple[float, ...]:
         return self.result.study.search.kind.banks(self.result.study)
 
@@ -81,14 +89,16 @@ class Reading:
         """Every bank's pressure, by column."""
         today = self.todays_banks
         return {
-            f"bank_{n}_MPa": shown_column(f"Bank {n}", PRESSURE, self.display, max(today) / 1e6)
+            f"bank_{n}_MPa": shown_column(
+                f"Bank {n}{' cut-out' * self.is_station}", PRESSURE, self.display, max(today) / 1e6
+            )
             for n in range(1, len(today) + 1)
         }
 
     @cached_property
     def variables(self) -> dict[Axis, Shown]:
-        """The variables that were free to move."""
-        every = self.result.variables
+        """The variables that were free to move. Those of programs are left to `sheet`."""
+        every = [axis for axis in self.result.variables if not axis.key.startswith(CLOCK)]
         return {
             axis: shown_column(
                 axis.label[:1].upper() + axis.label[1:],
@@ -104,6 +114,25 @@ class Reading:
     def other_settings(self) -> dict[str, Shown]:
         """The variables that are not a bank's pressure, by column."""
         return {axis.column: shown for axis, shown in self.variables.items() if not axis.is_bank}
+
+    @property
+    def listed_settings(self) -> dict[str, Shown]:
+        """Those that a row of a table can hold. A whole panel needs its `sheet`."""
+        return {} if replaces_programs(self.result.study) else self.other_settings
+
+    def sheet(self, design_id: int) -> dict[str, Any] | None:
+        """Return what a design changes in words, and its setpoints and programs beside today's."""
+        if (every := self.result.setpoints) is None:
+            return None
+        names = every["design_id"].map({TODAY_ID: TODAY, design_id: RECOMMENDED})
+        table = every.assign(settings=names)[names.notna()]
+        if not replaces_programs(self.result.study):  # today's stay, under any design
+            table = table[table["program"] == 0]
+        return {
+            "changes": setpoints.changes(table),
+            "setpoints": setpoints.setpoint_rows(table),
+            "programs": setpoints.program_rows(table),
+        }
 
     @cached_property
     def twins(self) -> list[Twin]:
@@ -129,6 +158,9 @@ class Reading:
         """
         followers = [twin.follower for twin in self.twins]
         *others, across = (each for each in self.result.objectives if each not in followers)
+        if self.result.study.search.trades_service and METRICS["work"] in others:
+            *others, across = (*(m for m in (*others, across) if m.name != "work"), METRICS["work"])
+            return across, sorted(others, key=lambda metric: metric.name == "visit") or [across]
         rest = [each for each in self.figures if each not in self.result.objectives]
         waits = [METRICS[name] for name in ("fill_time", "mean_wait")]
         times = [each for each in waits if each in rest and self.result.front[each.column].any()]
@@ -158,7 +190,7 @@ class Reading:
 
     def cells(self, design: pd.Series) -> dict[str, str]:
         """Return a design's settings and figures as text, by heading."""
-        columns = self.other_settings | {m.column: shown for m, shown in self.figures.items()}
+        columns = self.listed_settings | {m.column: shown for m, shown in self.figures.items()}
         return {self.display.heading("Banks", PRESSURE): self.bank_text(design)} | {
             shown.heading: shown.show(design[column]) if pd.notna(design.get(column)) else ""
             for column, shown in columns.items()
@@ -188,6 +220,11 @@ class Reading:
     def saving(self, design: pd.Series) -> str:
         """State a pick's yearly saving, if it held and was measured on unseen days."""
         later, verdict = self.result.recheck, self.result.verdict(design)
+        if advice := self.result.advice:  # only the one that was picked beforehand has a proof
+            is_advised = (
+                verdict.recommended and self.result.named()["recommended"].name == design.name
+            )
+            return f"It saves {text.saving_words(advice, advice.recommendation)}." * is_advised
         if later is None or "yearly_saving" not in later or not verdict.held:
             return ""
         amount = later.set_index("design_id")["yearly_saving"].get(design["design_id"], np.nan)
@@ -201,7 +238,7 @@ class Reading:
 
     def recheck_rows(self) -> list[dict[str, str]]:
         """Return the named designs' figures in the search, and on the days that it never saw."""
-        if self.result.recheck is None:
+        if self.result.recheck is None or self.result.advice:
             return []
         rows, later = [], self.result.recheck.set_index("design_id")
         for name, design in self.result.named().items():

@@ -1,14 +1,16 @@
-"""The levers, the room for growth and the outages, in words and rows."""
+"""The levers and the outages, in words and rows."""
 
 import math
 from collections.abc import Mapping
 from typing import Any
 
 from designopt import units
-from designopt.outputs.runs.recommend.text import Rows, failings, shown_figures
+from designopt.outputs.advice.setpoints import Rows
+from designopt.outputs.advice.text import shown_figures
 from designopt.recommending.levers import lifetime_years
-from designopt.recommending.result import RECOMMENDED, RecommendResult
-from designopt.recommending.stresses import LEAST_MASS_SHARE, LONGEST_VISIT
+from designopt.recommending.result import RecommendResult
+from designopt.search.verdicts import failings
+from designopt.station.simulator import station_of
 from designopt.units.display import figure, money
 
 
@@ -52,32 +54,27 @@ def lever_note(result: RecommendResult) -> str:
     )
 
 
-def growth_sentences(result: RecommendResult) -> list[str]:
-    failures = {
-        "filled_mass_kg": f"the mean fill falls {1 - LEAST_MASS_SHARE:.0%} below today's",
-        "visit_s": f"the mean visit is {LONGEST_VISIT - 1:.0%} longer than today's",
-    }
-    said = []
-    for row in result.growth.to_dict("records"):
-        under = "the new settings" if row["settings"] == RECOMMENDED else "today's settings"
-        growth = f"{row['growth_share']:.0%}"
-        if failure := failures.get(row["then_fails"]):
-            room = f"can grow by {growth}" if row["growth_share"] else "has no room to grow"
-            said.append(f"Under {under}, demand {room} before {failure}.")
-        else:
-            said.append(f"Under {under}, demand can grow by at least {growth}.")
-    return said
-
-
 def outage_sentences(result: RecommendResult) -> list[str]:
     if result.outages.empty:
         return []
     usual, *outages = result.outages.to_dict("records")
     display, said = result.study.display, []
     for row in outages:
-        which = f"compressor {row['compressor_out']}" if len(outages) > 1 else "the compressor"
+        which = (
+            f"compressor {row['compressor_out']}"
+            if len(station_of(result.study).machines) > 1
+            else "the compressor"
+        )
         lost = display.show(max(usual["delivered_kg"] - row["delivered_kg"], 0), units.MASS, 2)
-        effect = "service is as on any other day"
+        if row.get("days", 1) > 1:
+            said.append(
+                f"With {which} out for {row['days']} days, {row['vehicles_underfilled']:,} of "
+                f"{row['vehicles']:,} vehicles leave short, against "
+                f"{usual['vehicles_underfilled']:,}; a visit takes {row['visit_s']:,.0f} s, "
+                f"against {usual['visit_s']:,.0f} s; and {lost} go unsold."
+            )
+            continue
+        effect = "no more vehicles leave short than with it"
         if row["vehicles_underfilled"] > usual["vehicles_underfilled"]:
             hour, minute = divmod(int(row["first_underfilled_s"] // 60), 60)
             effect = (

@@ -4,10 +4,12 @@ import base64
 from pathlib import Path
 from typing import Any
 
+from designopt.outputs.advice import setpoints, text
 from designopt.outputs.report.page import about, render
-from designopt.outputs.runs.recommend import lever_text, text
-from designopt.recommending.proof import DAYS_IN_YEAR
-from designopt.recommending.result import RECOMMENDED, TODAY, RecommendResult
+from designopt.outputs.runs.recommend import lever_text
+from designopt.recommending.result import RecommendResult
+from designopt.search.station.advice import RECOMMENDED, TODAY
+from designopt.search.station.ledger import DAYS_IN_YEAR
 from designopt.tariffs.billing import CHARGES
 from designopt.units.display import money
 
@@ -23,6 +25,7 @@ def recommendation_page(result: RecommendResult, folder: Path) -> str:
         title=result.study.name or "Recommendation",
         result=result,
         text=text,
+        dial=setpoints,
         lever_text=lever_text,
         pictures=pictures,
         bill=_bill_rows(result),
@@ -31,7 +34,9 @@ def recommendation_page(result: RecommendResult, folder: Path) -> str:
     )
 
 
-def _compared(result: RecommendResult, heading: str, costs: dict[str, dict[Any, Any]]) -> text.Rows:
+def _compared(
+    result: RecommendResult, heading: str, costs: dict[str, dict[Any, Any]]
+) -> setpoints.Rows:
     """Return rows of money, from the cost of each item under each of the settings."""
     currency, rows = result.recommendation["currency"], []
     for item, own in costs.items():
@@ -46,7 +51,7 @@ def _compared(result: RecommendResult, heading: str, costs: dict[str, dict[Any, 
     return rows
 
 
-def _bill_rows(result: RecommendResult) -> text.Rows:
+def _bill_rows(result: RecommendResult) -> setpoints.Rows:
     """Return a year's bill by item, at the rate of the proof's days."""
     if result.bills.empty:
         return []
@@ -59,7 +64,7 @@ def _bill_rows(result: RecommendResult) -> text.Rows:
     return _compared(result, "A year of", {str(k): row.to_dict() for k, row in yearly.iterrows()})
 
 
-def _month_rows(result: RecommendResult) -> text.Rows:
+def _month_rows(result: RecommendResult) -> setpoints.Rows:
     if result.bills.empty:
         return []
     table = result.bills.pivot_table("cost", "month", "settings", "sum", 0.0)

@@ -10,16 +10,18 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
 from designopt import units
+from designopt.outputs.advice import text
 from designopt.outputs.plotting import PALETTE, new_figure, styled
-from designopt.outputs.runs.recommend import text
 from designopt.outputs.runs.recommend.lever_text import lever_heading
-from designopt.recommending.result import RECOMMENDED, SINGLE_SET, TODAY, TRIED, RecommendResult
+from designopt.recommending.result import RecommendResult
+from designopt.search.station.advice import OUTSIDE, RECOMMENDED, SINGLE_SET, TODAY, TRIED
 
 PRICE_COLOUR, GREY = "#f2c9a0", "#b8c0c8"
 _MARKS = {
     TODAY: ("s", "black"),
     RECOMMENDED: ("*", PALETTE[2]),
     SINGLE_SET: ("D", PALETTE[1]),
+    OUTSIDE: ("^", PALETTE[3]),
     TRIED: ("X", PALETTE[5]),
 }
 
@@ -88,7 +90,7 @@ def _price_key(result: RecommendResult) -> list[Patch]:
 
 @styled
 def front_figure(result: RecommendResult) -> Figure:
-    """Draw the saving of settings from along the search against each figure of service."""
+    """Draw the saving of the front's designs against each figure of service."""
     figure = new_figure(
         f"{result.study.name}: what a saving costs in service, on unseen weeks", 11, 3.8
     )
@@ -133,7 +135,7 @@ def front_figure(result: RecommendResult) -> Figure:
     panels[0].set_ylabel(f"Saving on {text.saved(result)}")
     panels[0].yaxis.set_major_formatter(PercentFormatter(1))
     figure.legend(
-        handles=panels[0].get_legend_handles_labels()[0], loc="outside lower center", ncols=7
+        handles=panels[0].get_legend_handles_labels()[0], loc="outside lower center", ncols=8
     )
     return figure
 
@@ -148,11 +150,11 @@ def lever_figure(result: RecommendResult) -> Figure:
         (row["change"], row[column], PALETTE[0] if row["meets_limits"] else GREY)
         for row in levers.to_dict("records")
     ]
-    figure = new_figure(lever_heading(result), 9, 1.4 + 0.36 * len(bars))
+    figure = new_figure(lever_heading(result), 9, 1.4 + 0.42 * len(bars))
     panel = figure.subplots()
     labels, values, colours = zip(*bars, strict=True)
     panel.barh(range(len(bars)), values, color=colours)
-    panel.set_yticks(range(len(bars)), [textwrap.shorten(label, 60) for label in labels])
+    panel.set_yticks(range(len(bars)), [textwrap.fill(label, 44) for label in labels])
     panel.invert_yaxis()
     panel.axvline(0, color="black", linewidth=0.8)
     panel.grid(axis="y", visible=False)

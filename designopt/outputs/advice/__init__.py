@@ -1,0 +1,1 @@
+"""The advice of a station's search, for `optimize` and `recommend` alike."""

@@ -1,0 +1,64 @@
+"""How far demand can grow under some settings before service fails."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from designopt.search.station.days import Block, Days, count_days, spread
+from designopt.search.station.ledger import Ledger
+from designopt.search.station.proof import each_in_parallel
+from designopt.search.station.trial import Trial
+from designopt.station.demand import Period
+from designopt.study.schema import Study
+
+GROWTHS = (0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.75, 1.0, 1.5, 2.0)
+# Service has failed when either is passed, against that of today's settings at today's demand.
+LEAST_MASS_SHARE, LONGEST_VISIT = 0.98, 1.5
+SCATTER = 1800.0  # s by which an added vehicle's arrival differs from its model's
+
+
+def growth_table(days: Days, studies: Mapping[str, Study]) -> pd.DataFrame:
+    """Return by how much demand can grow under each study, today's first, before service fails."""
+    blocks = spread(days.checks, count_days(days.checks) / 2)
+    usual = Trial(days, next(iter(studies.values())), blocks).ledger()
+
+    def limit(study: Study) -> tuple[float, str]:
+        good, bad, cause = -1, len(GROWTHS), ""
+        while bad - good > 1:
+            middle = (good + bad) // 2
+            busier = Trial(days, study, blocks, periods=grown(days, GROWTHS[middle]))
+            if failure := _failure(usual.beside(busier.ledger())):
+                bad, cause = middle, failure
+            else:
+                good = middle
+        return (0.0, *GROWTHS)[good + 1], cause
+
+    growths, causes = zip(*each_in_parallel(limit, [*studies.values()], days.study), strict=True)
+    return pd.DataFrame({"settings": list(studies), "growth_share": growths, "then_fails": causes})
+
+
+def _failure(pair: Ledger) -> str:
+    figures = pair.figures
+    if figures.filled_mass[1] < LEAST_MASS_SHARE * figures.filled_mass[0]:
+        return "filled_mass_kg"
+    return "visit_s" if figures.visit[1] > LONGEST_VISIT * figures.visit[0] else ""
+
+
+def grown(days: Days, growth: float) -> Callable[[Block], Period]:
+    """Add vehicles like those that came, at about their times. More growth keeps those of less."""
+
+    def periods(block: Block) -> Period:
+        period = days.period(block)
+        random, came = np.random.default_rng([block.seed, block.start.toordinal()]), period.vehicles
+        models = np.resize(random.permutation(len(came)), round(growth * len(came)))
+        added = came[models].view(np.recarray)
+        moved = (added.arrival + random.normal(0, SCATTER, len(added))) % period.seconds
+        added.arrival = np.where(added.arrival < 0, -1, moved)
+        both = np.concatenate([came, added])
+        return replace(
+            period, vehicles=both[np.argsort(both["arrival"], kind="stable")].view(np.recarray)
+        )
+
+    return periods

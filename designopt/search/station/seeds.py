@@ -1,0 +1,149 @@
+"""The designs that each stage of a station's search starts from: what an engineer would try."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from designopt.numerics.compiled import Floats
+from designopt.search.archive import Archive
+from designopt.search.axes import CLOCK
+from designopt.search.fronts import thin
+from designopt.search.station.problem import EdgeProblem, SavingProblem, StationProblem
+from designopt.search.station.space import StationSpace
+from designopt.search.station.windows import OFF_PEAK, PEAK, TOP_UP
+
+AIM = -0.3  # the shortfall of a design that has some of each allowance in hand
+
+
+def distinct(designs: Sequence[Floats]) -> Floats:
+    """Return some designs, and arrays of them, as one array without repeats."""
+    return np.array(list({row.tobytes(): row for row in np.vstack(designs)}.values()))
+
+
+Done = Sequence[tuple[StationProblem, Archive]]  # a front's finished stages
+
+
+def corners(done: Done, has_clock: bool) -> list[Archive]:
+    return [a for p, a in done if isinstance(p, SavingProblem) and p.has_clock == has_clock]
+
+
+def edges(done: Done) -> list[Archive]:
+    return [archive for problem, archive in done if isinstance(problem, EdgeProblem)]
+
+
+def for_stage(space: StationSpace, problem: StationProblem, done: Done, size: int) -> Floats:
+    """Return the designs that a stage starts from. The rest of its first round lies near them."""
+    single, timed = corners(done, False), corners(done, True)
+    best = [cheapest(archives[-1], AIM) for archives in (single, timed) if archives]
+    if isinstance(problem, EdgeProblem):
+        starts = [*best[:1], space.present, _across_front(space, [space.present, *best[:1]])]
+    elif not isinstance(problem, SavingProblem):
+        found = [leaders(each, size // 5) for each in (*single[:1], *timed[-1:], *edges(done))]
+        wider = _across_front(space, best[::-1][:1] or [space.present])
+        starts = [space.present, *best, *(found or [_without_clock(space)]), wider[::-1]]
+    elif not problem.has_clock:
+        found = [leaders(each, size // 2) for each in single[-1:]]
+        starts = [space.present, *found, _without_clock(space)]
+    elif timed and any(space.has_clock(each.values).any() for each in timed):
+        starts = [leaders(each, size // 2) for each in timed[::-1]]
+    else:
+        sets = [cheapest(each, shortfall) for each in single[-1:] for shortfall in (AIM, -1.0, 1.0)]
+        starts = [*sets[:1], _with_clock(space, [*sets, space.present])]
+    return distinct(starts)[: max(1, 7 * size // 8)]
+
+
+def leaders(archive: Archive, most: int) -> Floats:
+    """Return designs from along an archive's front, or its nearest miss if it has none."""
+    if not len(archive.values):
+        return archive.nearest_miss
+    return archive.values[thin(archive.objectives, most)]
+
+
+def cheapest(archive: Archive, shortfall: float) -> Floats:
+    """Return the cheapest design of a `SavingProblem` within a shortfall, or else the nearest."""
+    if not len(archive.values):
+        return np.asarray(archive.nearest_miss[0])
+    cost, beyond = archive.objectives[:, 0], np.expm1(archive.objectives[:, 1])
+    return np.asarray(archive.values[np.lexsort((cost, np.maximum(beyond - 1e-9, shortfall)))[0]])
+
+
+def _own(space: StationSpace, ending: str) -> list[int]:
+    return [place for place in space.columns(ending) if place in space.own]
+
+
+def _changed(design: Floats, columns: Sequence[int], values: Floats | float) -> Floats:
+    design = design.copy()
+    design[columns] = values
+    return design
+
+
+def _scaled(space: StationSpace, design: Floats, low_bank: float, top_bank: float) -> Floats:
+    """Return a design with its banks' pressures scaled, by shares that rise from low to high."""
+    design, banks = design.copy(), len(_own(space, ".cut_out"))
+    for bank, share in enumerate(np.linspace(top_bank, low_bank, banks)[::-1]):
+        design[space.columns(f"banks.{bank}.cut_in") + space.columns(f"banks.{bank}.cut_out")] *= (
+            share
+        )
+    return design
+
+
+def _eager(space: StationSpace, design: Floats, share: float) -> Floats:
+    """Return a design whose cut-ins lie a share of the way up to the top of their ranges."""
+    cut_ins = _own(space, ".cut_in")
+    return _changed(design, cut_ins, design[cut_ins] + share * (space.high - design)[cut_ins])
+
+
+def _with_machines(space: StationSpace) -> Iterator[Floats]:
+    """Yield today's design, and then with machines held back or slowed, which lowers the peak."""
+    yield (today := space.present)
+    spares, lags, speeds = (_own(space, each) for each in (".standby", ".lag", ".speed"))
+    for count in range(1, len(spares) + 1):
+        yield _changed(today, spares[-count:], 1.0)
+    for share in (0.15, 0.35, 0.55) if lags else ():
+        yield _changed(_changed(today, spares, 0.0), lags, share * space.high[lags])
+    for share in (0.0, 0.5) if speeds else ():
+        yield _changed(today, speeds, space.low[speeds] + share * (1 - space.low[speeds]))
+
+
+def _without_clock(space: StationSpace) -> Floats:
+    """Return single sets of values that may save at today's service."""
+    machines = list(_with_machines(space))
+    designs = [*machines, *(_eager(space, each, s) for s in (0.4, 0.8) for each in machines)]
+    designs += [_scaled(space, each, 0.8, 1.0) for each in designs[len(machines) :]]
+    designs += [_scaled(space, space.present, share, share) for share in (0.96, 0.92, 0.86)]
+    return distinct([space.ordered(np.array(designs))])
+
+
+def _with_clock(space: StationSpace, single_sets: Sequence[Floats]) -> Floats:
+    """Return some single sets with programs, each pushed the way that its price asks."""
+    designs = []
+    cut_ins, cut_outs = _own(space, ".cut_in"), _own(space, ".cut_out")
+    ceilings = space.high[cut_outs]
+    for depth, lead in ((0.6, 90), (0.3, 90), (0.45, 45), (0.8, 60)):
+        for own in single_sets:
+            low = own[cut_ins] * np.linspace(0.6 + 0.4 * depth**0.5, depth, len(cut_ins))[::-1]
+            peak_outs = np.append(low[:-1] + 0.05 * ceilings[:-1], own[cut_outs][-1:])
+            sets = {
+                PEAK: _changed(_changed(own, cut_ins, low), cut_outs, peak_outs),
+                TOP_UP: _changed(_changed(own, cut_ins, 0.9 * ceilings), cut_outs, ceilings),
+                OFF_PEAK: _changed(_eager(space, own, 0.4), cut_outs, ceilings),
+            }
+            design = _changed(_changed(own, space.leads, 60.0 * lead), [space.column[CLOCK]], 1.0)
+            for name, pairs in space.sets.items():
+                for place, source in pairs:
+                    design[place] = sets[name][source]
+            designs.append(design)
+    return distinct([space.ordered(np.array(designs))])
+
+
+def _across_front(space: StationSpace, bases: Sequence[Floats]) -> Floats:
+    """Return some designs with lower pressures, and with the switch early and late."""
+    designs, switch = [], [place for key, place in space.column.items() if ".switch." in key]
+    for base in bases:
+        for low_bank, top_bank in ((0.75, 1.0), (0.55, 1.0), (0.4, 0.95), (0.45, 0.85)):
+            designs.append(lower := _scaled(space, base, low_bank, top_bank))
+            designs += [_changed(lower, switch, end[switch]) for end in (space.low, space.high)]
+    designs += [
+        _eager(space, _changed(bases[0], switch, e[switch]), 0.5) for e in (space.low, space.high)
+    ]
+    return distinct([space.ordered(np.array(designs))])
