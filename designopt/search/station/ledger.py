@@ -175,7 +175,9 @@ def real_savings(figures: Figures, today: Any, name: str = "running_cost_per_kg"
     A minimum or a fixed charge costs less for each kg when more is sold, and yet nothing is saved.
     """
     whole = saving_shares(figures[name] * figures["yearly_kg"], today[name] * today["yearly_kg"])
-    return np.asarray(np.minimum(saving_shares(figures[name], today[name]), np.maximum(2 * whole, 0)))
+    return np.asarray(
+        np.minimum(saving_shares(figures[name], today[name]), np.maximum(2 * whole, 0))
+    )
 
 
 def _percentile(counts: Floats, rank: Floats) -> Floats:
