@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from designopt.numerics.compiled import Floats
 from designopt.search.archive import Archive
 from designopt.search.axes import CLOCK
-from designopt.search.fronts import non_dominated, thin
+from designopt.search.fronts import non_dominated, scaled, thin
 from designopt.search.station import limits
 from designopt.search.station.ledger import Figures, Ledger, real_savings
 from designopt.search.station.problem import StationProblem
@@ -23,6 +23,7 @@ SHORTFALLS = (-0.6, -0.45, -0.3, -0.1, 0.2, 1.0, 3.0, 8.0)  # of the finalists, 
 RETREATS = (0.8, 0.55, 0.3)  # how far from today's to go, when no finalist is sure
 # Settings are just outside the limits up to this many allowances, each of which costs this much.
 JUST_OUTSIDE, OUTSIDE_PRICE = 8.0, 0.01
+ALIKE = 0.004  # of each objective's range on the front
 ENOUGH = 40  # designs on a front
 MOST, ALONG_EDGE = 40, 20  # that are tried for it at first, from the last stage and from the edge
 ROOMS = (
@@ -128,7 +129,13 @@ class Choice:
         return self.problem.score(designs, self.ledger(designs).figures[:, None]).objectives
 
     def best_of(self, designs: Floats) -> Floats:
-        return designs[non_dominated(self.objectives(designs))] if len(designs) else designs
+        """Return the designs that no other beats. Of any that hardly differ, the first is kept."""
+        if not len(designs):
+            return designs
+        objectives = self.objectives(designs)
+        shares = scaled(objectives[best := non_dominated(objectives)])
+        alike = np.abs(shares[:, None] - shares).max(axis=2) < ALIKE
+        return designs[best[~np.tril(alike, -1).any(axis=1)]]
 
     def pick(self, designs: Floats, must: bool) -> Floats | None:
         """Return the design that saves most at today's service; None if none is worth a proof.
