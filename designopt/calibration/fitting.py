@@ -50,8 +50,10 @@ def fit(residuals: Residuals, start: Floats, low: Floats, high: Floats, seed: in
     jacobian = _jacobian(residuals, best, everything, high)
     freedom = len(jacobian) - len(best)
     # Scatter beyond the stated uncertainty widens the intervals; less does not narrow them.
-    variance = max(1.0, least / freedom)
-    allowed = variance * student.ppf((1 + CONFIDENCE) / 2, freedom) ** 2
+    misfit = least / max(freedom, 1)
+    variance = max(1.0, misfit)
+    # With no value to spare, the interval rests on the stated uncertainty alone.
+    allowed = variance * student.ppf((1 + CONFIDENCE) / 2, freedom or np.inf) ** 2
     covariance = np.linalg.inv(jacobian.T @ jacobian + 1e-6 * np.eye(len(best)))
     deviation = np.sqrt(np.diag(covariance))
     ends = [
@@ -66,7 +68,7 @@ def fit(residuals: Residuals, start: Floats, low: Floats, high: Floats, seed: in
         np.array(ends[0]),
         np.array(ends[1]),
         covariance / np.outer(deviation, deviation),
-        least / freedom,
+        misfit,
     )
 
 
@@ -90,7 +92,7 @@ def fit_costly(residuals: Residuals, start: Floats, low: Floats, high: Floats) -
                 break
         if before - here @ here < 0.05:
             break
-    misfit = float(here @ here) / (len(here) - len(x))
+    misfit = float(here @ here) / max(len(here) - len(x), 1)
     return Fit(x, np.minimum(found.low, x), np.maximum(found.high, x), found.correlation, misfit)
 
 

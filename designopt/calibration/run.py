@@ -101,7 +101,7 @@ def calibrate(study: Study) -> CalibrateResult:
     values, conditions = evidence.values, evidence.fills.conditions
     parameters = section.parameters or usual_parameters(study, values)
     names = [parameter.key for parameter in parameters]
-    if len(values) <= len(names):
+    if len(values) < len(names) + (section.meter is None):  # one reading can set one key
         raise InputError(
             f"calibration.parameters: {len(names)} keys need more values than {len(values)}; add "
             "measurements, or fit fewer keys"

@@ -194,3 +194,11 @@ def test_a_costly_fit_stops_where_the_model_cannot_be_run():
     found = fit_costly(residuals, np.zeros(1), np.full(1, -3.0), np.full(1, 3.0))
     assert 0.9 < found.best[0] < 1
     assert found.misfit > 4
+
+
+def test_one_reading_sets_one_key_within_its_own_uncertainty():
+    start, low, high = np.array([[0.0], [-3.0], [3.0]])
+    found = fit(lambda x: (x - 0.4) / 0.1, start, low, high, None)
+    assert [found.low[0], found.best[0], found.high[0]] == pytest.approx(
+        [0.204, 0.4, 0.596], abs=2e-3
+    )
