@@ -12,6 +12,7 @@ from designopt.exporting.run import export
 from designopt.exporting.setpoints import Setpoints
 from designopt.study.metrics import METRICS
 from designopt.units import TEMPERATURE
+from designopt.units.dial import Dial
 
 _FIGURES = "work", "filled_mass", "fill_ratio", "fill_time", "final_temperature", "starts_per_day"
 
@@ -22,7 +23,8 @@ def run(options: Namespace) -> int:
     source, objections = setpoints.source, setpoints.objections
     screen.warn(objections[not setpoints.meets_limits :])  # a failure ends the output instead
     table = screen.table("Setting", "Value", "Unit", "Before rounding", text_columns=(0, 2))
-    for row in settings_for_people(setpoints, Dial.of(options.units, None)).to_dict("records"):
+    dial = Dial.of(source["pressures"].split()[0], None)  # which need not be that of --units
+    for row in settings_for_people(setpoints, dial).to_dict("records"):
         before = "" if row["before_rounding"] == row["value"] else f"{row['before_rounding']:.6g}"
         table.add_row(row["setting"], f"{row['value']:.10g}", row["unit"], before)
     job = f"Job {source['job']}, design" if "job" in source else "Design"
