@@ -207,7 +207,7 @@ def _holding(table: pd.DataFrame, runs: Mapping[str, OptimizeResult]) -> pd.Data
         raise InfeasibleError(
             "no design here can be recommended, since none was shown to hold on a station. Of the "
             f"{name}: {' '.join((*verdict.cautions, verdict.finding))}\nKeep today's settings, or "
-            f"run `designopt recommend` on the study. `--pick {name}` exports it all the same"
+            f"search the study with search=station. `--pick {name}` exports it all the same"
         )
     return table.loc[kept]
 

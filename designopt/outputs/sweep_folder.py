@@ -42,7 +42,9 @@ def read_jobs(root: Path) -> list[Job]:
     started = {frozenset(job.settings.items()) for job in jobs}
     plan = read_json(root / SWEEP).get("jobs", []) if (root / SWEEP).exists() else []
     for number, settings in enumerate(plan):
-        if frozenset(settings.items()) not in started:
+        # A job records what its ${references} stood for, so it is known by its number instead.
+        is_resolved = "${" in str(settings) and (root / str(number) / JOB).exists()
+        if frozenset(settings.items()) not in started and not is_resolved:
             jobs.append(Job(str(number), root / str(number), settings, "not started"))
     if not jobs:
         raise InputError(f"{root} holds no finished run: there is no {SUMMARY} in it or under it")

@@ -63,7 +63,7 @@ def untried(study: Study) -> str:
         return f"{judged} `designopt export` tries it on the study's station."
     return (
         f"{judged} Real banks run down, so do not dial it in as it stands: give the study a "
-        "`station`, and run `designopt recommend`."
+        "`station`, and search it with search=station."
     )
 
 

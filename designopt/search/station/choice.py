@@ -135,7 +135,7 @@ class Choice:
         objectives = self.objectives(designs)
         shares = scaled(objectives[best := non_dominated(objectives)])
         alike = np.abs(shares[:, None] - shares).max(axis=2) < ALIKE
-        return designs[best[~np.tril(alike, -1).any(axis=1)]]
+        return np.asarray(designs[best[~np.tril(alike, -1).any(axis=1)]])
 
     def pick(self, designs: Floats, must: bool) -> Floats | None:
         """Return the design that saves most at today's service; None if none is worth a proof.
