@@ -135,7 +135,7 @@ STATION_METRICS = {
 SERVICE_METRICS = {
     metric.name: metric
     for metric in (
-        Metric("low_fill_ratio", "First percentile of fill ratio", units.RATIO, 3, maximise=True),
+        Metric("low_fill_ratio", "Fill ratio of the worst 1%", units.RATIO, 3, maximise=True),
         Metric("visit", "Mean visit", units.TIME, 1),
         Metric("hottest_tank", "Hottest tank in any weather", units.TEMPERATURE, 1),
         Metric("capacity_reserve", "Reserve of capacity", units.RATIO, 2, maximise=True),
