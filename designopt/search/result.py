@@ -1,6 +1,7 @@
 """What a search found."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import ClassVar
 
 import pandas as pd
@@ -50,6 +51,11 @@ class OptimizeResult(ShownInNotebooks):
         """The key in `fronts` of the one to show when none is asked for."""
         return picks.central_case(list(self.fronts), self.study)
 
+    @cached_property
+    def _baseline_rows(self) -> list[tuple[float, pd.Series]]:
+        """Each baseline after its ambient. A page asks for the verdicts of thousands of designs."""
+        return [(row["ambient_K"], row) for _, row in self.baselines.iterrows()]
+
     def named(self, front: pd.DataFrame | None = None) -> dict[str, pd.Series]:
         """Return the designs worth naming on a front, by default the central one.
 
@@ -82,7 +88,8 @@ class OptimizeResult(ShownInNotebooks):
 
 def baselines_for(result: OptimizeResult, design: pd.Series) -> dict[str, pd.Series]:
     """Return the `present` design and the single-bank `buffer`, at a design's ambient cases."""
-    table = result.baselines
+    rows = result._baseline_rows
     if result.study.front_mode in ("each", "search"):
-        table = table[(table["ambient_K"] - design["ambient_K"]).abs() < 1e-6]
-    return {row["baseline"]: row for _, row in table.iterrows()}
+        ambient = design["ambient_K"]
+        rows = [(case, row) for case, row in rows if abs(case - ambient) < 1e-6]
+    return {row["baseline"]: row for _, row in rows}

@@ -22,6 +22,7 @@ from designopt.outputs.tables import write_table
 from designopt.search import picks
 from designopt.search.fronts import knee, non_dominated
 from designopt.search.result import OptimizeResult
+from designopt.study.metrics import METRICS
 from designopt.study.schema import CHOICES, fingerprint
 from designopt.units.display import Display
 
@@ -75,7 +76,7 @@ def sweep_page(folder: Path, overwrite: bool) -> str:
             found.rows += [lead | row for row in kind.headline(result)]
     write_combined(folder / "combined.csv", found.tables, swept)
     twins = sorted(set.intersection(*found.twins.values())) if found.twins else []
-    title, knees = f"Sweep over {', '.join(swept)}" if swept else "Sweep", {}
+    title, chosen = f"Sweep over {', '.join(swept)}" if swept else "Sweep", {}
     if found.points:
         from designopt.outputs.report.sweep_picture import sweep_figure  # matplotlib is slow
 
@@ -87,7 +88,7 @@ def sweep_page(folder: Path, overwrite: bool) -> str:
             "twins": twins,
             "hypervolume": _by_job(volumes),
         }
-        knees = _knees(found, most)
+        chosen = _picks(found, most)
         files: dict[str, Any] = {PICTURE: sweep_figure(title, found.data)}
         if len(jobs) > MOST_ALONE:
             files[LIBRARY] = str(asset("plotly.js"))
@@ -105,7 +106,7 @@ def sweep_page(folder: Path, overwrite: bool) -> str:
         twins=" ".join(f"{found.data['columns'][c]['heading']} {_FOLLOWS}" for c in twins),
         rows=found.rows[:MOST_ROWS],
         data=found.data if found.points else None,
-        knees=knees,
+        picks=chosen,
         **found.first | {"warnings": warnings[:MOST_ROWS]},
     )
 
@@ -157,6 +158,7 @@ def _gather_search(found: _Gathered, job: Job, result: OptimizeResult, most: int
                 conditions,
                 front["design_id"].to_numpy(copy=True),
                 picks.minimised(front, result.objectives),
+                _advised(reading.named[case].get("recommended")),
             )
         )
         if view["central"] and len(data["convergence"]) < MOST_HISTORIES:
@@ -164,43 +166,55 @@ def _gather_search(found: _Gathered, job: Job, result: OptimizeResult, most: int
             data["convergence"].append(source | history)
 
 
+def _advised(design: pd.Series | None) -> tuple[float, int] | None:
+    if design is None:
+        return None
+    return float(design.get("cost_per_kg", design[METRICS["work"].column])), int(
+        design["design_id"]
+    )
+
+
 def _by_job(volumes: pd.DataFrame) -> list[Any]:
     groups = volumes.groupby(["job", "optimizer", "seed"], sort=False, as_index=False)
     return groups[["hypervolume", "share_of_best"]].mean().to_dict("records")
 
 
-def _knees(found: _Gathered, most: int) -> dict[str, tuple[list[dict[str, Any]], int]]:
-    """Return, for each choice of ambient, some knees and how many more there are.
+def _picks(found: _Gathered, most: int) -> dict[str, tuple[list[dict[str, Any]], int]]:
+    """Return, for each choice of ambient, some picks and how many more there are.
 
-    Each is that of the joint front of the jobs that had the same conditions. It is also drawn.
+    Each is the best of the jobs that had the same conditions. It is also drawn.
     """
     fronts, data = list(zip(found.points, found.data["fronts"], strict=True)), found.data
-    knees: dict[str, tuple[list[dict[str, Any]], int]] = {}
+    chosen: dict[str, tuple[list[dict[str, Any]], int]] = {}
     wanted: dict[str, list[tuple[int, dict[str, Any]]]] = {}  # by job, the answers to fill in
     for case in sorted(data["cases"], key=lambda case: case != data["case"])[:MOST_CASES]:
         groups: dict[tuple[str, tuple[str, ...]], list[FrontPoints]] = {}
         for front in (front for front, view in fronts if case in view["under"]):
             groups.setdefault((front.conditions, front.names), []).append(front)
         answers = []
-        for job, design_id in map(_joint_knee, list(groups.values())[:MOST_ANSWERS]):
-            answers.append({"job": job})
+        for job, design_id, name in map(_joint_pick, list(groups.values())[:MOST_ANSWERS]):
+            answers.append({"job": job, "name": name})
             wanted.setdefault(job.name, []).append((design_id, answers[-1]))
-        knees[case] = answers, len(groups) - len(answers)
-    for name, own in wanted.items():
+        chosen[case] = answers, len(groups) - len(answers)
+    for job_name, own in wanted.items():
         result = load_result(own[0][1]["job"].folder)
         reading = Reading(result, found.display or result.study.display)
         for design_id, answer in own:
             design = result.front[result.front["design_id"] == design_id].iloc[0]
-            answer |= views.answer(reading, design, "knee")
+            answer |= views.answer(reading, design, answer["name"])
         again = views.front_views(reading, most, [design_id for design_id, _ in own])
-        for view, new in zip((v for _, v in fronts if v["job"] == name), again, strict=True):
+        for view, new in zip((v for _, v in fronts if v["job"] == job_name), again, strict=True):
             view |= new
-    return knees
+    return chosen
 
 
-def _joint_knee(group: list[FrontPoints]) -> tuple[Job, int]:
+def _joint_pick(group: list[FrontPoints]) -> tuple[Job, int, str]:
+    """Return the cheapest of the recommended designs, or else the knee of the joint front."""
+    if advised := [(*front.advised, n) for n, front in enumerate(group) if front.advised]:
+        _, design_id, number = min(advised)
+        return group[number].job, design_id, "recommended"
     merged = np.vstack([front.objectives for front in group])
     kept = non_dominated(merged)
     row = kept[knee(merged[kept])]
     job = group[np.repeat(range(len(group)), [len(front.ids) for front in group])[row]].job
-    return job, int(np.concatenate([front.ids for front in group])[row])
+    return job, int(np.concatenate([front.ids for front in group])[row]), "knee"

@@ -28,6 +28,7 @@ class FrontPoints:
     conditions: str  # the same for jobs that differ only in what a designer chooses
     ids: np.ndarray
     objectives: Floats
+    advised: tuple[float, int] | None  # the cost of its recommended design, and its number
 
 
 def write_combined(path: Path, tables: list[tuple[Job, Path]], swept: list[str]) -> None:

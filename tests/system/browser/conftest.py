@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from designopt import optimize, report, save
+from designopt import load_study, optimize, report, save
 from designopt.outputs.sweep_folder import write_job
 from tests.stations import car
 from tests.system.browser.steps import HOSTILE, WIDE
@@ -81,6 +81,15 @@ def fills(runs):
 def us_fills(runs):
     result = searched(units="us", ambient="standard")
     return SimpleNamespace(result=result, page=report(save(result, runs / "us")))
+
+
+@pytest.fixture(scope="session")
+def station(runs):
+    """A station's front under a tariff, on a dial of its own, with its sheet."""
+    keys = {"recommendation.effort": 0.1, "recommendation.step": "2.5 bar", "threads": 1}
+    result = optimize(load_study(None, keys, experiment="station"))
+    front = result.front.set_index("design_id", drop=False)
+    return SimpleNamespace(result=result, front=front, page=report(save(result, runs / "station")))
 
 
 @pytest.fixture(scope="session")

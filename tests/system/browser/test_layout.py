@@ -28,10 +28,11 @@ def plan(runs):
 
 
 @pytest.fixture(scope="session")
-def pages(runs, advice, plan, fills, sweep):
+def pages(runs, advice, plan, fills, sweep, station):
     kinds = "fill", "simulate", "dispatch", "calibrate", "station_search"
     saved = [report(shutil.copytree(SAVED / kind, runs / "saved" / kind)) for kind in kinds]
-    return [advice / "sheet.html", advice / "report.html", plan[1], fills.page, sweep.page, *saved]
+    fronts = fills.page, sweep.page, station.page
+    return [advice / "sheet.html", advice / "report.html", plan[1], *fronts, *saved]
 
 
 def test_no_page_is_wider_than_a_phone_or_shows_a_backtick(visit, pages):

@@ -55,13 +55,13 @@ function pointTraces(designs, groups, columns, size) {
 
 const markTraces = (marks, columns, size) => marks.map(({ values, name, symbol, color }) => ({
   ...coordinates([values], columns), name: plain(name), mode: "markers", hoverinfo: "skip", showlegend: false,
-  marker: { size: symbol === "star" || symbol === "circle" ? 1.4 * size : size, symbol, color, line: { color: "black", width: 1.2 } },
+  marker: { size: symbol === "star" || symbol === "circle" ? 1.6 * size : size, symbol, color, line: { color: "black", width: 1.2 } },
 }));
 
 function drawFront(id, view, columns) {
   const hidden = { ...coordinates(view.hidden.map((d) => d.values), columns), mode: "markers",
                    marker: { size: 4, color: "#dfe4ea" }, hoverinfo: "skip", showlegend: false };
-  const traces = [hidden, ...pointTraces(view.designs, view.groups, columns, 6), ...markTraces(view.marks, columns, 11)];
+  const traces = [hidden, ...pointTraces(view.designs, view.groups, columns, view.shown.length > 150 ? 6 : 8), ...markTraces(view.marks, columns, 10)];
   const axes = { xaxis: axis(heading(columns[0])), yaxis: axis(heading(columns[1])) };
   return Plotly.react(id, traces, layout({ ...axes, uirevision: columns + view.case + view.only }), CONFIG);
 }
@@ -103,7 +103,7 @@ function drawParallel(view, columns, ranges) {
     traces.push(line(values, { line: { color: "black", width: 2, dash }, marker }));
   }
   const label = (x, y, text, yanchor) => ({ x, y, text, yanchor, yshift: y ? 6 : -6, showarrow: false, font: { size: 11 } });
-  const stacked = (c) => heading(c).replace(/ (?=\S{4}|\()/g, "<br>");
+  const stacked = (c) => heading(c).replace(/(\S.{0,9}|\S+)(?: |$)/g, "$1<br>").replace(/<br>$/, "");
   const annotations = columns.flatMap((c, i) => [
     label(i, 0, show(c, ranges[c][0]), "top"),
     label(i, 1, `<b>${stacked(c)}</b><br>${show(c, ranges[c][1])}`, "bottom"),

@@ -4,7 +4,8 @@ const ALL = "all jobs";
 const isSweep = Boolean(data.hypervolume);
 const withRole = (role) => Object.keys(data.columns).filter((c) => data.columns[c].role === role);
 const figures = [...withRole("objective"), ...withRole("figure")];
-const columns = [...withRole("setting").sort((a, b) => b.startsWith("bank_") - a.startsWith("bank_")), ...figures];
+const settings = withRole("setting").sort((a, b) => b.startsWith("bank_") - a.startsWith("bank_"));
+const columns = data.fronts[0].sheets.length ? [...figures, ...settings] : [...settings, ...figures];
 const distinct = columns.filter((column) => !data.twins.includes(column));
 const jobs = unique(data.fronts.map((front) => front.job));
 const [x, y, y2] = unique([...data.axes, ...figures, ...columns]);
@@ -69,7 +70,7 @@ function changeView() {
   const picked = document.querySelector(".answer[data-job]:not([hidden])")?.dataset;
   const joint = state.shown.find((d) => d.front.job === picked?.job && d.id === Number(picked?.id));
   state.pick = joint ?? state.shown.find((d) => d.id === d.front.named[0][1]);
-  state.pickName = joint ? "knee" : state.pick.front.named[0][0];
+  state.pickName = joint ? picked.name : state.pick.front.named[0][0];
   if (!state.shown.includes(state.chosen)) state.chosen = state.pick;
   drawLimits();
   const colours = new Map(data.fronts.map((front) => [front.job, colour(front.group, state.groups.length)]));
@@ -86,10 +87,10 @@ function marks() {
   const { present, buffer } = state.chosen.front.baselines;
   return [
     { name: "one bank", values: buffer, symbol: "diamond", glyph: "◆", color: "#b9c2cb" },
-    { name: isSweep ? `today, in job ${state.chosen.front.job}` : "today", values: present, symbol: "square", glyph: "■", color: "#b9c2cb", dash: "dash" },
     { name: "kept to compare", values: state.kept?.values, symbol: "circle", glyph: "●", color: "#c9a7ff", dash: "dot" },
     { name: "selected", values: state.chosen.values, symbol: "circle", glyph: "●", color: "#ffd23f", dash: "solid" },
     { name: state.pickName, values: state.pick.values, symbol: "star", glyph: "★", color: "#ff7a59" },
+    { name: isSweep ? `today, in job ${state.chosen.front.job}` : "today", values: present, symbol: "square", glyph: "■", color: "#b9c2cb", dash: "dash" },
   ].filter((mark) => mark.values);
 }
 
@@ -130,6 +131,7 @@ function select(design) {
     refresh();
     byId("selected").scrollTop = 0;
     byId("selected").scrollIntoView({ block: "nearest" });
+    byId("title").scrollIntoView({ block: "nearest" }); // the panel may be taller than the screen
   });
 }
 
@@ -160,7 +162,7 @@ async function start() {
   byId("release").onclick = () => { state.kept = null; refresh(); };
   byId("solid").ontoggle = () => refresh().then(() => byId("front3d").on && listen("front3d"));
   byId("designs").parentElement.onscroll = listMoreNearTheEnd;
-  byId("parallel").style.minWidth = `${62 * distinct.length}px`;
+  byId("parallel").style.minWidth = `${Math.max(62 * distinct.length, 480)}px`;
   await changeView();
   ["front2d", "second", "parallel"].forEach(listen);
   onDragAlongAxis(distinct, limitAlong);

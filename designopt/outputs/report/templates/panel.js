@@ -22,7 +22,7 @@ function exportCommand(design) {
   const job = design.front.job === undefined ? "" : ` --job ${quote(design.front.job)}`;
   const folder = quote(location.protocol === "file:" ? here : data.folder);
   const where = conditions(design).map((condition) => ` --where ${quote(condition)}`).join("");
-  return `designopt export ${folder}${job} --pick ${design.id}${where} --units ${data.units} --to setpoints.csv`;
+  return `designopt export ${folder}${job} --pick ${design.id}${where} ${design.front.dial} --to setpoints.csv`;
 }
 
 async function copyCommand() {
@@ -42,7 +42,7 @@ function tableOf([headings, ...rows]) {
   };
   const head = element("tr", {}, ...headings.map((text, i) => element("th", { className: i && today > 0 ? "" : "text" }, text)));
   const body = rows.map((cells) => element("tr", {}, ...cells.map(cell)));
-  return element("div", { className: headings.length > 4 ? "folds" : "" }, element("table", { className: today > 0 ? "setpoints" : "" }, element("thead", {}, head), element("tbody", {}, ...body)));
+  return element("div", { className: headings.length > 6 ? "folds" : "" }, element("table", { className: today > 0 ? "setpoints" : "" }, element("thead", {}, head), element("tbody", {}, ...body)));
 }
 
 const ambientOf = (values, front) => front.case || ("ambient_K" in values ? `${show("ambient_K", values.ambient_K)} ${data.columns.ambient_K.unit}` : "");
@@ -77,7 +77,7 @@ function drawComparison(design, other) {
 function drawPanel(design, other) {
   const { front, verdict, sheet } = design, broken = missed(design);
   const names = front.named.filter(([, id]) => id === design.id).map(([name]) => name);
-  const service = { true: "keeps today's service", false: "gives up some of today's service" }[design.service];
+  const service = design.service && "keeps today's service";
   const about = [front.case, ...data.swept.map((key) => groupOf(front, key)), ...names, service, design.short && "ends short of target"];
   const link = isSweep ? [". ", element("a", { href: front.report }, "The job's report")] : [];
   byId("title").textContent = design.title;
@@ -91,6 +91,7 @@ function drawPanel(design, other) {
   byId("sheet").replaceChildren(...(sheet ? [
     element("ul", {}, ...sheet.changes.map((text) => element("li", {}, ...prose(text)))),
     ...sheet.tables.map(tableOf),
+    sheet.tables.length > 1 ? paragraph("quiet", "The first program that fits a time applies, and Other times if none does.") : "",
   ] : []));
   drawComparison(design, other);
   const lost = Object.keys(state.limits).filter((c) => c in design.values && !front.where[c] && (state.limits[c].min ?? state.limits[c].max) !== undefined);

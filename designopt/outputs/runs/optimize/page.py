@@ -42,6 +42,5 @@ def front_page(
         answers=answers,
         data=data,
         library=library,
-        has_sheet=(folder / "sheet.html").exists(),
         **about(result),
     )

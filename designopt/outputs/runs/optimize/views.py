@@ -2,18 +2,23 @@
 
 import math
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from designopt.outputs.advice import text
 from designopt.outputs.columns import bank_listing, change_text
 from designopt.outputs.runs.optimize.reading import Reading
 from designopt.search import picks
 from designopt.search.fronts import thin
+from designopt.search.station.space import replaces_programs
+from designopt.search.station.variables import Knob, own_dial
 from designopt.search.verdicts import Verdict
 from designopt.study.metrics import METRICS, Shown
 from designopt.units import PRESSURE, RATIO, TEMPERATURE, conversion
+from designopt.units.dial import Dial
 
 CENTRAL = "each job's central case"
 
@@ -36,13 +41,21 @@ def page_data(reading: Reading) -> dict[str, Any]:
         "columns": specs,
         "axes": [metric.column for metric in (across, *others)],
         "twins": [twin.follower.column for twin in reading.twins],
-        "units": reading.display.dial.unit,
     }
 
 
 def _columns(reading: Reading) -> dict[str, Shown]:
+    """Return the settings and the figures. One value cannot stand for a setting with programs."""
+    result = reading.result
     figures = {metric.column: shown for metric, shown in reading.figures.items()}
-    return reading.banks | reading.other_settings | figures
+    if replaces_programs(result.study) and np.any(result.front.get("programs", 0)):
+        return figures
+    of_panel = {
+        axis.column: replace(shown, label=Knob.of(axis, result.study, reading.display.dial).label)
+        for axis, shown in reading.variables.items()
+        if axis.key.startswith(("station.banks", "station.compressors")) and not axis.is_bank
+    }
+    return reading.banks | reading.other_settings | of_panel | figures
 
 
 def front_views(reading: Reading, most: int, also: Collection[int] = ()) -> list[dict[str, Any]]:
@@ -67,9 +80,10 @@ def front_views(reading: Reading, most: int, also: Collection[int] = ()) -> list
                 "ids": drawn["design_id"].tolist(),
                 "verdicts": [vars(each) | {"recommended": each.recommended} for each in verdicts],
                 "verdictOf": verdict_of,
-                "short": _flags(drawn, "short_of_target"),
+                "short": [] if "keeps_service" in drawn else _flags(drawn, "short_of_target"),
                 "service": _flags(drawn, "keeps_service"),
-                "sheets": [],
+                "sheets": _sheets(reading, drawn["design_id"].tolist()),
+                "dial": _dial_flags(reading),
                 "where": _conditions(reading),
                 "values": {c: _rounded(drawn[c], shown) for c, shown in columns.items()},
                 "baselines": {
@@ -115,6 +129,29 @@ def _conditions(reading: Reading) -> dict[str, dict[str, Any]]:
     return conditions
 
 
+def _dial_flags(reading: Reading) -> str:
+    """Return the flags of `export` for the page's unit; a station keeps its own dial."""
+    dial = own_dial(reading.result.study) if reading.is_station else reading.display.dial
+    step = f" --step {dial.step:.9g}" * (dial != Dial.of(dial.unit, None))
+    return f"--units {dial.unit}{step}"
+
+
+def _sheets(reading: Reading, ids: list[int]) -> list[dict[str, Any]]:
+    """Return each design's changes in words, and its tables as headings followed by rows."""
+    return [
+        {
+            "changes": sheet["changes"],
+            "tables": [
+                [list(rows[0]), *(list(row.values()) for row in rows)]
+                for rows in (sheet["setpoints"], sheet["programs"])
+                if rows
+            ],
+        }
+        for sheet in map(reading.sheet, ids)
+        if sheet
+    ]
+
+
 def _flags(designs: pd.DataFrame, column: str) -> list[bool]:
     return designs[column].eq(True).tolist() if column in designs else []
 
@@ -156,7 +193,13 @@ def answer(reading: Reading, design: pd.Series, name: str) -> dict[str, Any]:
                 "verdict": "gain" if step < 0 else "loss" if step > 0 else "same",
             }
         )
+    is_central = design["design_id"] in result.fronts[result.central_case]["design_id"].to_numpy()
+    advice, sheet = result.advice if is_central else None, reading.sheet(int(design["design_id"]))
     return {
+        "advice": text.verdict(advice) if advice else "",
+        "remarks": text.remarks(advice) if advice else [],
+        "unsafe": bool(advice and advice.recommendation.get("unsafe_today")),
+        "changes": sheet and (sheet["changes"] or ["It changes nothing."]),
         "name": name,
         "id": int(design["design_id"]),
         "verdict": result.verdict(design),
@@ -165,7 +208,7 @@ def answer(reading: Reading, design: pd.Series, name: str) -> dict[str, Any]:
         "present_banks": f"{bank_listing(reading.todays_banks, reading.display)} {unit}",
         "settings": {s.label: s.text(design[c]) for c, s in reading.other_settings.items()},
         "figures": figures,
-        "short": bool(design["short_of_target"]),
-        "saving": reading.saving(design),
+        "short": bool(design["short_of_target"]) and "keeps_service" not in design,
+        "saving": "" if advice else reading.saving(design),
         "present_misses": today is not None and not today["meets_limits"],
     }
