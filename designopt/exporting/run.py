@@ -111,6 +111,5 @@ def _refuse_recommendation(folder: Path, summary: dict[str, Any]) -> None:
         sheets = [name for name in summary.get("files", ()) if name.startswith(("sheet", "recom"))]
         raise InputError(
             f"{folder} is a run of `designopt recommend`, whose settings are already rounded and "
-            f"need no export. Open {', '.join(str(folder / name) for name in sheets)}. For any "
-            "other design, run `designopt optimize` with search=station"
+            f"need no export. Open {', '.join(str(folder / name) for name in sheets)}"
         )

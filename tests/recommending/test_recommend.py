@@ -34,7 +34,8 @@ def fresh(study, days=56, seed=987):
     """The bill for each kg and the service, worked out from `simulate`'s own tables."""
     study = study if isinstance(study, designopt.Study) else load_study(study)
     uneven = {"demand.day_to_day": "20%"} if study.demand.day_to_day is None else {}
-    result = simulate(load_study(study, {"seed": seed, "demand.days": days} | uneven))
+    period = {"seed": seed, "demand.days": days, "station.timeline_step": "15 min"}
+    result = simulate(load_study(study, period | uneven))
     vehicles, figures = result.vehicles, result.figures
     return pd.Series(
         {
@@ -48,8 +49,11 @@ def fresh(study, days=56, seed=987):
     )
 
 
-def assert_it_holds(study, advised, answer, days):
-    today, new = fresh(study, days), fresh(advised, days)
+def assert_it_holds(study, advised, answer, years=2):
+    """One year in twenty falls outside a sound interval, and far fewer means of two years do."""
+    today, new = (
+        sum(fresh(s, 365, 987 + y) for y in range(years)) / years for s in (study, advised)
+    )
     assert answer["saving_share_low"] <= 1 - new.bill / today.bill <= answer["saving_share_high"]
     yearly = (today.bill - new.bill) * today.yearly_kg
     assert answer["yearly_saving_low"] <= yearly <= answer["yearly_saving_high"]
@@ -77,10 +81,10 @@ def test_the_saving_holds_on_fresh_days_and_so_does_the_single_set(folder):
     answer = json.loads((folder / "summary.json").read_text("utf8"))["recommendation"]
     assert (answer["found"], answer["currency"]) == (True, "EUR")
     study = load_study(folder / "study.yaml")
-    assert assert_it_holds(study, load_study(folder / "recommended.yaml"), answer, 365) > 0.15
+    assert assert_it_holds(study, load_study(folder / "recommended.yaml"), answer) > 0.15
     single = load_study(folder / "single_set.yaml")
     assert single.station.programs is None
-    assert_it_holds(study, single, answer["single_set"], 365)
+    assert_it_holds(study, single, answer["single_set"])
 
 
 def test_the_sheet_gives_the_values_of_the_study_and_keeps_text_as_text(folder):
@@ -196,7 +200,7 @@ def test_the_car_station_saves_a_fifth_on_fresh_days(system, seed):
     even = {"seed": seed, "demand.day_to_day": "0%", "recommendation.levers": False}
     result = recommend(study := load_study(None, CAR_STATION | even))
     assert result.recommendation["saving_share"] >= 0.23
-    assert assert_it_holds(study, result.recommended, result.recommendation, 365) > 0.22
+    assert assert_it_holds(study, result.recommended, result.recommendation) > 0.22
     highest = 1e6 * result.recommendation["highest_bank_MPa"]["recommended"]
     warnings = [warning for warning in result.warnings if "warms to" in warning]
     assert warnings or highest <= WARMED * study.station.top
@@ -207,7 +211,7 @@ def test_the_us_owners_levers_rank_as_simulate_ranks_them(system, shared, tmp_pa
     system("bash")
     result = recommend(load_study(shared / "studies/us_owner.yaml"))
     folder = designopt.save(result, tmp_path)
-    assert_it_holds(result.study, result.recommended, result.recommendation, 365)
+    assert_it_holds(result.study, result.recommended, result.recommendation)
     base = fresh(result.recommended, 90)
     shares = np.array(
         [1 - fresh(folder / name, 90).bill / base.bill for name in result.levers["study"]]

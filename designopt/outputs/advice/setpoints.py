@@ -14,6 +14,7 @@ Rows = list[dict[str, str]]
 Values = dict[str, float]  # by setting
 STANDBY, HELD_OFF = "on standby", "held off"
 MOST_NAMED = 3  # pressures that a sentence names; more are left to the table
+_ACTS = {TOP_UP: "filled before each peak", PEAK: "run down while the price is high"}
 _ABSOLUTE = {"bar", "psi", "MPa", "kPa", "kg/cm2"}
 _MACHINE = re.compile(r"(Compressor .*) (standby|lag|speed)", re.DOTALL)
 
@@ -111,34 +112,25 @@ def changes(setpoints: pd.DataFrame, settings: str = RECOMMENDED) -> list[str]:
     old, new = today.pop(""), sets.pop("")
     units = dict(zip(*(_own(setpoints, TODAY)[name] for name in ("setting", "unit")), strict=True))
     changed = [name for name in labels(setpoints) if dialled(old, name) != dialled(new, name)]
-    machines, said = [name for name in changed if _MACHINE.fullmatch(name)], []
-    for name in machines:
-        said.append(_machine_words(name, dialled(old, name), dialled(new, name), units[name]))
-    if sets:
-        acts = [
-            words
-            for name, words in (
-                (TOP_UP, "filled before a price rises"),
-                (PEAK, "run down while it is high"),
-            )
-            if name in sets
-        ]
-        said.append(
-            f"By the clock, the banks are {', and '.join(acts) or 'filled in the cheapest hours'}."
-        )
-    elif today:
-        said.append("Today's programs are dropped.")
-    others = [name for name in changed if name not in machines]
-    stops = [name for name in others if name.startswith("Stop")]
-    for name in stops + (
-        [] if sets or len(others) > MOST_NAMED else [n for n in others if n not in stops]
-    ):
+    machines = [name for name in changed if _MACHINE.fullmatch(name)]
+    stops = [name for name in changed if name.startswith("Stop")]
+    others = [name for name in changed if name not in (*machines, *stops)]
+
+    def value_words(name: str) -> str:
         unit = f" {units[name].replace('deg', '°')}".rstrip()
         verb = "" if name.endswith(" of") else " goes to"
         before = "" if math.isnan(old[name]) else f", from {_text(old, name)}"
-        said.append(f"{name}{verb} {_text(new, name)}{unit}{before}.")
-    if len(others) > MOST_NAMED and not sets:
-        said.append(_bank_words(old, new, others))
+        return f"{name}{verb} {_text(new, name)}{unit}{before}."
+
+    said = [*map(value_words, stops)]
+    said += [_machine_words(n, dialled(old, n), dialled(new, n), units[n]) for n in machines]
+    if sets:
+        acts = ", and ".join(words for name, words in _ACTS.items() if name in sets)
+        said.append(f"By the clock, the banks are {acts or 'filled in the cheapest hours'}.")
+    else:
+        said += ["Today's programs are dropped."] * bool(today)
+        is_long = len(others) > MOST_NAMED
+        said += [_bank_words(old, new, others)] if is_long else map(value_words, others)
     return list(dict.fromkeys(said))
 
 

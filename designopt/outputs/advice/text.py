@@ -91,7 +91,8 @@ def verdict(result: Advice) -> str:
     said = [f"UNSAFE: under today's settings, {'; '.join(unsafe)}."] if unsafe else []
     said += [OVERLOADED] * bool(answer.get("overloaded"))
     said.append(_to_be_safe(result) if unsafe else _answer(result))
-    for row in (row for row in rows[1::2] if not row["meets_limits"]):
+    # Settings that give up service in any weather have said so already.
+    for row in (row for row in rows[1::2] if not (row["meets_limits"] or answer.get("missed"))):
         air = result.study.display.show(row["ambient_K"], units.TEMPERATURE, 3)
         said.append(f"In weeks at {air}, service misses its limits: {failings(row['missed'])}.")
     return " ".join(said)
@@ -221,8 +222,10 @@ def remarks(result: Advice) -> list[str]:
     if result.found and (tried := answer["best_tried"]):
         why = failings(tried["missed"]) or "their saving could not be told from chance"
         said.append(f"Settings that change with the clock failed their proof: {why}.")
-    if answer.get("unsafe_today") and result.found:
-        said.append(answer["remedies"].replace("What would help", "What helps"))
+    if result.found and "precooler" in answer.get("remedies", ""):
+        said.append(
+            "A dispenser.precooler, or a slower fill, would let hot days' fills go further."
+        )
     said += _warming(result)
     rows, shown = result.weather.to_dict("records"), shown_figures(result)
     for today, new in zip(rows[::2], rows[1::2], strict=True):

@@ -22,7 +22,7 @@ CAUTION = 0.15  # of the saving, that it costs to lie an allowance beyond a limi
 SHORTFALLS = (-0.6, -0.45, -0.3, -0.1, 0.2, 1.0, 3.0, 8.0)  # of the finalists, in the search
 RETREATS = (0.8, 0.55, 0.3)  # how far from today's to go, when no finalist is sure
 # Settings are just outside the limits up to this many allowances, each of which costs this much.
-JUST_OUTSIDE, OUTSIDE_PRICE = 8.0, 0.01
+JUST_OUTSIDE, OUTSIDE_PRICE = 10.0, 0.01
 ALIKE = 0.004  # of each objective's range on the front
 ENOUGH = 40  # designs on a front
 MOST, ALONG_EDGE = 40, 20  # that are tried for it at first, from the last stage and from the edge
@@ -92,7 +92,7 @@ class Choice:
         return Marks(
             year.value[:, 0],
             year.low[:, 0],
-            year.value[:, service].max(axis=1),
+            limits.beyond(year.value[:, service]),
             year.high[:, service].max(axis=1) + RESERVE,
             short.high[:, service].max(axis=1) + RESERVE,
             safe,

@@ -74,7 +74,10 @@ def conclude(
     """Choose a front from the archives of its stages, pick from it, and prove the picks."""
     *done, (searched, archive) = zip(problems, archives, strict=True)
     days, space = searched.days, searched.space
-    choice = Choice(searched.on(days.choice, WEEK / max(1.0, days.load) ** 0.5))
+    # Where a bank can come near its rating, only many days at the ambient extremes tell how near.
+    is_near = limits.warming_excess(study, searched.baseline.figures, 1.0).any()
+    extreme_days = count_days(days.choice) / 2 if is_near else WEEK / max(1.0, days.load) ** 0.5
+    choice = Choice(searched.on(days.choice, extreme_days))
     others = finalists(space, done)
     designs, outcomes, advice = choice.front(searched, archive, others), {}, None
     if study.search.trades_service and days.can_prove:

@@ -44,26 +44,31 @@ def breaches(study: Study, figures: Figures, margins: float = 0.0) -> Floats:
     ratings = np.array([bank.mawp or np.inf for bank in banks]) * (1 - margins * BANK_MARGIN)
     # A stop rule holds a tank at its limit exactly, on any day.
     is_stopped = (stop is not None) | (np.abs(figures["overheating"]) < 0.01)
-    beyond = (
+    passed = (
         figures["bank_pressure"][:, : len(banks)] / ratings - 1,
         figures["tank_pressure"] - 1 - OVERSHOOT,
         (figures["overheating"] + np.where(is_stopped, -0.01, margins * HEAT_MARGIN)) / 100,
     )
-    return np.asarray(np.maximum(np.column_stack(beyond), 0.0))
+    return np.asarray(np.maximum(np.column_stack(passed), 0.0))
 
 
-def idle_excess(study: Study, figures: Figures, today: Row | None = None) -> Floats:
-    """Return the share by which each design's banks would pass a mawp if they were left alone.
+def warming_excess(
+    study: Study, figures: Figures, share: float, today: Row | None = None
+) -> Floats:
+    """Return by how much each design's banks may pass a mawp on a rarer day than they have met.
 
-    Few days seldom hold the quiet, warm afternoon that a year does, so a search heeds this too.
-    Where `today`'s settings are proven safe, a design need only be no worse than them.
+    Such a day is taken to bring a bank this `share` of the way to its `idle_pressure`, which is the
+    most that any could. Where `today`'s settings are proven safe, a design need only be no worse.
     """
     ratings = np.array([bank.mawp or np.inf for bank in station_of(study).banks])
+
+    def rare(each: Figures) -> Floats:
+        met, idle = (each[name][..., : len(ratings)] for name in ("bank_pressure", "idle_pressure"))
+        return np.asarray(met + share * np.maximum(idle - met, 0.0))
+
     if today is not None:
-        ratings = np.maximum(ratings, today.idle_pressure[: len(ratings)] * (1 + SAME))
-    return np.asarray(
-        (figures["idle_pressure"][:, : len(ratings)] / ratings - 1).clip(0).sum(axis=1)
-    )
+        ratings = np.maximum(ratings, rare(today) * (1 + SAME))
+    return np.asarray((rare(figures) / ratings - 1).clip(0).sum(axis=1))
 
 
 def breach_words(study: Study, figures: Figures) -> list[str]:
@@ -91,7 +96,7 @@ def remedies(study: Study, figures: Figures) -> str:
     """Say what would help a design that passes a rating."""
     *banks, pressure, heat = breaches(study, figures, 1.0)[0] > 0
     helps = ["lower cut-outs, with a lower recommendation.lowest_pressure if need be"] * bool(
-        any(banks) or idle_excess(study, figures).any()
+        any(banks) or warming_excess(study, figures, 1.0).any()
     )
     helps += ["a lower dispenser.stop.pressure"] * bool(pressure)
     helps += ["a dispenser.precooler, a slower fill or dispenser.stop.temperature"] * bool(heat)
@@ -154,8 +159,13 @@ def walls(study: Study, today: Row) -> list[Bound]:
 
 def shortfalls(bounds: Sequence[Bound], figures: Figures) -> Floats:
     """Return how far each design (row) lies beyond each bound (column), in the bound's scales."""
-    beyond = [bound.shortfall(figures[bound.name]) for bound in bounds]
-    return np.column_stack(beyond) if beyond else np.full((len(figures), 1), -1.0)
+    columns = [bound.shortfall(figures[bound.name]) for bound in bounds]
+    return np.column_stack(columns) if columns else np.full((len(figures), 1), -1.0)
+
+
+def beyond(shortfalls: Floats) -> Floats:
+    """Return the sum of each design's misses; or, if it has none, the room on its nearest bound."""
+    return np.asarray(shortfalls.clip(0).sum(axis=1) + shortfalls.max(axis=1).clip(None, 0))
 
 
 def overload(figures: Figures, today: Row | None) -> Floats:

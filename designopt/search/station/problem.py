@@ -10,7 +10,7 @@ from designopt.numerics.compiled import Floats
 from designopt.search.bounds import Bound
 from designopt.search.problem import BROKEN, Problem, Scores, significant
 from designopt.search.station import limits
-from designopt.search.station.days import Block, Days, count_days
+from designopt.search.station.days import WEEK, Block, Days, count_days
 from designopt.search.station.ledger import Figures, Ledger
 from designopt.search.station.proof import prove_today
 from designopt.search.station.space import StationSpace
@@ -22,6 +22,10 @@ from designopt.study.schema import Study
 
 AT_ONCE = 48  # designs, whose records of vehicles and moments are held together
 SEARCH_MARGIN = 0.25  # the share of each allowance on today's service that a search leaves unused
+RARE_SHARES = (
+    0.5,
+    0.3,
+)  # of `warming_excess`, after a few days at the ambient extremes or after weeks
 IN_HAND = 0.6  # of each allowance: service that is better than this is worth nothing more
 
 
@@ -37,6 +41,7 @@ class StationProblem(Problem):
     ) -> None:
         self.study, self.highest = space.today, {axis.key: axis.high for axis in space.axes}
         self.days, self.space, self.blocks = days, space, blocks
+        self._extreme_days = extreme_days
         extremes = days.at_extremes(blocks, extreme_days)
         if not any(bank.mawp for bank in station_of(self.study).banks):  # cold strains only a bank
             hottest = max(self.study.ambient.temperatures)
@@ -108,10 +113,11 @@ class StationProblem(Problem):
 
     def _near_ratings(self, figures: Figures) -> Floats:
         """Return how far each design enters the margins that a search keeps to the ratings."""
-        is_near = limits.idle_excess(self.study, self.baseline.figures).any()
+        share = RARE_SHARES[self._extreme_days >= 2 * WEEK]
+        is_near = limits.warming_excess(self.study, self.baseline.figures, share).any()
         today = self.today if is_near and not prove_today(self.days).breaches else None
         beyond = limits.breaches(self._guarded, figures, margins=1.0).sum(axis=1)
-        return np.asarray(beyond + limits.idle_excess(self.study, figures, today))
+        return np.asarray(beyond + limits.warming_excess(self.study, figures, share, today))
 
     def over_cases(self, outcomes: np.recarray, name: str) -> Floats:
         return np.asarray(outcomes[name][:, 0])
@@ -162,7 +168,7 @@ class SavingProblem(StationProblem):
     def score(self, values: Floats, outcomes: np.recarray) -> Scores:
         figures = outcomes[:, 0]
         service = limits.service_bounds(self.study, self.today)
-        beyond = limits.shortfalls([*service, *self.bounds], figures).max(axis=1)
+        beyond = limits.beyond(limits.shortfalls([*service, *self.bounds], figures))
         missed = self.faults(outcomes)[:, 0] + np.maximum(np.nan_to_num(beyond) - self.reach, 0.0)
         spaced = np.log(np.maximum(np.nan_to_num(beyond), -IN_HAND) + 1.0)
         objectives = np.column_stack([figures["cost_per_kg"], spaced])

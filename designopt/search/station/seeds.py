@@ -110,7 +110,9 @@ def _without_clock(space: StationSpace) -> Floats:
     machines = list(_with_machines(space))
     designs = [*machines, *(_eager(space, each, s) for s in (0.4, 0.8) for each in machines)]
     designs += [_scaled(space, each, 0.8, 1.0) for each in designs[len(machines) :]]
-    designs += [_scaled(space, space.present, share, share) for share in (0.96, 0.92, 0.86)]
+    designs += [
+        _scaled(space, space.present, share, share) for share in (0.98, 0.96, 0.94, 0.9, 0.85)
+    ]
     return distinct([space.ordered(np.array(designs))])
 
 

@@ -114,7 +114,7 @@ def test_a_block_of_the_ledger_is_what_simulate_gives():
 def test_weeks_of_one_month_pay_its_demand_charge_as_that_month_would():
     charge = {"price": "10 EUR/kW", "hours": "02:00-05:00"}  # which few nights reach
     tariff = {"periods": [{"price": "0 EUR/kWh"}], "demand_charges": [charge]}
-    days = days_of(tariff=tariff, demand__vehicles_per_day=40)
+    days = days_of(tariff=tariff, demand__vehicles_per_day=100)
     blocks = [Block(datetime.date(2025, 2, day), 2, 0) for day in range(1, 28, 2)]
     trial, peaks = Trial(days, days.study, blocks), []
 

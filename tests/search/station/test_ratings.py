@@ -61,7 +61,7 @@ def test_unsafe_settings_are_never_kept_and_no_design_on_the_front_is_unsafe(tmp
 
 
 def test_a_search_of_setpoints_passes_the_same_gate():
-    search = {"search": "station_setpoints", "recommendation.mass_share": 0.95, "search.days": 7}
+    search = {"search": "station_setpoints", "recommendation.mass_share": 0.9, "search.days": 7}
     search |= {"recommendation.fill_ratio_drop": 0.1, "recommendation.visit_increase": "60 s"}
     run = optimize(load_study(None, WARM | search))
     assert run.warnings[0].startswith("UNSAFE: under today's settings")
