@@ -113,7 +113,7 @@ class StationProblem(Problem):
 
     def _near_ratings(self, figures: Figures) -> Floats:
         """Return how far each design enters the margins that a search keeps to the ratings."""
-        share = RARE_SHARES[self._extreme_days >= 2 * WEEK]
+        share = RARE_SHARES[int(self._extreme_days >= 2 * WEEK)]
         is_near = limits.warming_excess(self.study, self.baseline.figures, share).any()
         today = self.today if is_near and not prove_today(self.days).breaches else None
         beyond = limits.breaches(self._guarded, figures, margins=1.0).sum(axis=1)
