@@ -136,7 +136,7 @@ def fields_of(section: type[Section]) -> Iterator[tuple[str, FieldInfo, Kind, st
 def is_required(section: type[Section], name: str) -> bool:
     """Say whether a file must give a key, since nothing else can stand in for it."""
     is_derived = section is Cascade or any(name in group for group in section.alternatives)
-    is_inferred = name == "model" and "suction_pressure" in section.model_fields
+    is_inferred = name in ("model", "suction_pressure") and "tapped" in section.model_fields
     return section.model_fields[name].is_required() and not (is_derived or is_inferred)
 
 

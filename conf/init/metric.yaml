@@ -31,6 +31,8 @@ station:
   capacity: 400 Sm3/h             # of the compressor
   hoses: 2
   changeover: 90 s                # from one vehicle to the next
+  direct_fill: false              # true if the compressor tops up what the banks cannot fill
+  direct_queue: true              # such a vehicle then waits its turn at the compressor
 
 demand:
   throughput: 1600 kg/day         # or, in place of these keys, your fuel cards' log: fills.csv

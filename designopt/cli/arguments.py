@@ -119,6 +119,13 @@ def _init_arguments(parser: argparse.ArgumentParser) -> None:
         "file", nargs="?", type=Path, default=Path("station.yaml"), help="by default station.yaml"
     )
     parser.add_argument("--units", choices=("us", "metric"), help="the units of the study")
+    parser.add_argument(
+        "--kind",
+        choices=("fast-fill", "time-fill", "trailer"),
+        default="fast-fill",
+        help="a fast-fill station on a pipeline (the default), a depot with time-fill posts, or a "
+        "station that trailers feed",
+    )
     _add_overwrite(parser, "the file if it exists")
 
 

@@ -7,7 +7,7 @@ a narrowing corridor around the best path.
 
 import math
 
-from designopt.compression.stage import before_cooler, discharge, stage_work
+from designopt.compression.stage import before_cooler, discharge, stage_work, suction_gas
 from designopt.gas.table import GasTable, State, state_at
 from designopt.numerics.compiled import Floats, Record, inline, routine, scratch, scratch_rows
 from designopt.study.sections.compressor import MAX_STAGES
@@ -23,7 +23,7 @@ def least_work_pressures(
 ) -> None:
     """Write each stage's outlet pressure into `outlets`; the last is `delivery`."""
     stages = int(compressor.stages)
-    suction = state_at(table, compressor.suction_pressure, ambient)
+    suction = suction_gas(table, compressor, ambient)
     span = math.log(delivery / suction.pressure)
     shares = scratch(MAX_STAGES)  # of the span, up to each stage's outlet
     shares[:] = 0.5

@@ -13,6 +13,7 @@ COMPRESSOR = np.dtype(
         ("model", float),
         ("stages", float),
         ("suction_pressure", float),
+        ("suction_temperature", float),  # 0 for the air's
         ("exponent", float),
         ("efficiency", float),
         ("cooler_approach", float),
@@ -23,6 +24,11 @@ COMPRESSOR = np.dtype(
         ("interstage_pressures", float, MAX_STAGES - 1),  # zeros ask for those of least work
     ]
 )
+
+
+@inline
+def suction_gas(table: GasTable, compressor: Record, ambient: float) -> State:
+    return state_at(table, compressor.suction_pressure, compressor.suction_temperature or ambient)
 
 
 @inline

@@ -14,8 +14,9 @@ from designopt.compression.stage import (
     discharge,
     drawn,
     stage_work,
+    suction_gas,
 )
-from designopt.gas.table import GasTable, state_at
+from designopt.gas.table import GasTable
 from designopt.numerics.compiled import Floats, Record, kernel, routine, scratch
 from designopt.numerics.threads import in_parallel
 from designopt.study.sections.compressor import MAX_STAGES, Compressor
@@ -74,7 +75,7 @@ def compress(
         for stage in range(count - 1):
             outlets[stage] = min(compressor.interstage_pressures[stage], delivery)
         outlets[count - 1] = delivery
-    inlet = state_at(table, compressor.suction_pressure, ambient)
+    inlet = suction_gas(table, compressor, ambient)
     total_work, total_heat, hottest = 0.0, 0.0, ambient
     for stage in range(count):
         work, hot, outlet = 0.0, inlet, inlet

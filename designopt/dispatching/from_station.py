@@ -13,8 +13,9 @@ from designopt.gas.equations import Fluid
 from designopt.machines.drives import drive_record
 from designopt.numerics.compiled import Floats
 from designopt.station.checks import require_solved
-from designopt.station.compressors import intake, machine_sections, rated_intake
+from designopt.station.compressors import machine_sections
 from designopt.station.demand import logged_days, period_of
+from designopt.station.pistons import intake, rated_intake
 from designopt.station.simulator import Simulator, station_of
 from designopt.study.plant.machines import Drive
 from designopt.study.schema import Study

@@ -73,13 +73,13 @@ def wall_network(wall: LayeredWall, volume: float) -> Network:
 
 
 def slowed(network: Network, fastest: float) -> Network:
-    """Return a network with no mode faster than `fastest`, in 1/s, for longer steps.
+    """Return a network with only its slowest mode and those up to `fastest`, in 1/s.
 
     A fast mode is a resistance R = gain / decay that answers 1 / decay late. Its R is kept. So is
     its R / decay, for which a part of R moves to the fastest mode that stays.
     """
     resistance, gain, decay, start = network
-    fast = decay > fastest
+    fast = decay > max(fastest, decay[0])
     last, folded = np.argmax(decay * ~fast), gain[fast] / decay[fast]
     moved = decay[last] * (folded / decay[fast]).sum()
     gain, decay, start = (part * ~fast for part in (gain, decay, start))

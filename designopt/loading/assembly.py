@@ -14,7 +14,7 @@ from designopt.loading.changes import (
     open_table_forms,
     rate_afresh,
 )
-from designopt.loading.completion import complete_study, has_cut_outs
+from designopt.loading.completion import complete_study, has_cut_outs, has_posts
 from designopt.study import keys
 from designopt.study.folders import DEFAULT_STUDY
 from designopt.study.needs import EXAMPLE, OPTIONAL_SECTIONS, SECTIONS, needed_sections
@@ -75,7 +75,15 @@ def ready_for(command: str, study: Study) -> Study:
     missing = [name for name in needed_sections(command, study) if getattr(study, name) is None]
     if missing:
         return ready_for(command, load_study(study, dict.fromkeys(missing, EXAMPLE)))
-    return _with_cut_outs(study) if "station" in needed_sections(command, study) else study
+    if "station" not in needed_sections(command, study):
+        return study
+    for part in ("trailer", "time_fill") if command in ("schedule", "dispatch") else ():
+        if getattr(study.station, part):
+            raise InputError(
+                f"station.{part}: `{command}` knows only banks on a pipeline; use `recommend` to "
+                "choose when and how this station's compressors run"
+            )
+    return _with_cut_outs(study)
 
 
 def _with_cut_outs(study: Study) -> Study:
@@ -107,6 +115,8 @@ def read_study_file(path: Path) -> YamlFile:
     stand_ins: dict[str, Any] = (
         {"cascade": {}} if has_cut_outs(file.data) and "cascade" not in file.data else {}
     )
+    if has_posts(file.data) and "demand" not in file.data:  # likewise, for the built-in cars
+        stand_ins["demand"] = {}
     file.data = {"name": path.stem} | expand_sections(file) | stand_ins
     return file
 

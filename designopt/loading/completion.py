@@ -8,12 +8,13 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from designopt.errors import InputError
-from designopt.loading import hydrogen, pipeline_gas, ratings, vessels
+from designopt.loading import depots, hydrogen, pipeline_gas, ratings, vessels
 from designopt.loading.derived import Derived
 from designopt.study import keys
 from designopt.study.checking import Locator, check_study, without_nulls
 from designopt.study.fields import KeyProblem
 from designopt.study.schema import Assumption, Study
+from designopt.study.sections.demand import SOURCES
 from designopt.study.storage import wall_notes
 
 Data = dict[str, Any]
@@ -31,6 +32,7 @@ class Rule(NamedTuple):
     stand_in: Any = None
     fact: str = ""  # the key that is given in its place
     applies: Callable[[Data], bool] = lambda section: True  # if there is no such key
+    when: Callable[[Data], bool] = lambda study: True
 
 
 def _has_no_model(compressor: Data) -> bool:
@@ -55,6 +57,29 @@ def may_name_vessels(bank: Data) -> bool:
     return is_counted or bool(bank.keys() & {"capacity", "vessel_volume"})
 
 
+def _has_no_source(demand: Data) -> bool:
+    return all(demand.get(name, False) is False for name in SOURCES)
+
+
+def has_posts(data: Data) -> bool:
+    return keys.lookup(data, ("station", "time_fill")) is not None
+
+
+def _has_only_posts(data: Data) -> bool:
+    return has_posts(data) and not keys.lookup(data, ("station", "banks"))
+
+
+def _has_trailer(data: Data) -> bool:
+    return keys.lookup(data, ("station", "trailer")) is not None
+
+
+def has_cut_outs(data: Data) -> bool:
+    """Say whether a station's banks, or its posts alone, can stand in for `cascade`."""
+    banks = keys.lookup(data, ("station", "banks"))
+    has_all = isinstance(banks, list) and all(keys.lookup(b, ("cut_out",)) for b in banks or [0])
+    return has_all or _has_only_posts(data)
+
+
 _A_VOLUME, _A_LINE = "100000 L", {"model": "valve", "kv": 1}
 ROUNDS = (
     (
@@ -63,7 +88,26 @@ ROUNDS = (
     ),
     (
         Rule(("gas",), "composition", pipeline_gas.composition, {"methane": 1}, "specific_gravity"),
-        Rule(("cascade",), "pressures", vessels.cascade, ["200 bar"]),
+        Rule(("cascade",), "pressures", vessels.cascade, ["200 bar"], when=has_cut_outs),
+        Rule(
+            ("demand",),
+            "vehicles_per_day",
+            depots.no_visitors,
+            0,
+            applies=_has_no_source,
+            when=has_posts,
+        ),
+        Rule(
+            ("dispenser",),
+            "line",
+            depots.post_line,
+            _A_LINE,
+            applies=lambda section: "rated_flow" not in section,
+            when=_has_only_posts,
+        ),
+        Rule(
+            ("compressor",), "suction_pressure", depots.trailer_suction, "1 bar", when=_has_trailer
+        ),
         Rule(TANKS, "reference_temperature", vessels.reference_temperature, applies=_may_be_in_psi),
         Rule(("compressor",), "stages", ratings.stages, applies=_has_no_model),
         Rule(("compressor",), "cooler_approach", ratings.cooler_approach, applies=_has_no_model),
@@ -78,6 +122,7 @@ ROUNDS = (
     (
         Rule(TANKS, "wall", vessels.tank_wall, fact="type"),
         Rule(BANKS, "cylinder", vessels.bank_walls, applies=may_name_vessels),
+        Rule(("station.trailer",), "cylinder", depots.trailer_walls),
     ),
 )
 
@@ -91,6 +136,8 @@ class _Gap(NamedTuple):
 def complete_study(data: Data, locate: Locator = lambda key: "") -> Study:
     """Return the study that `data` describes, with every key that its facts stand in for."""
     data = without_nulls(data)
+    if has_posts(data):
+        data.setdefault("demand", {})
     rounds = [[gap for rule in rules for gap in _gaps(data, rule, locate)] for rules in ROUNDS]
     derived = _choose_compressor_model(data)
     for rule, at, _ in (gap for gaps in rounds for gap in gaps):
@@ -134,7 +181,7 @@ def _gaps(data: Data, rule: Rule, locate: Locator) -> list[_Gap]:
         section = keys.lookup(data, at)
         if not (rule.fact in section if rule.fact else rule.applies(section)):
             continue
-        if at == ("cascade",) and not has_cut_outs(data):
+        if not rule.when(data):
             continue
         given = section.get(rule.key)
         if rule.fact == "rated_power" and (
@@ -147,12 +194,6 @@ def _gaps(data: Data, rule: Rule, locate: Locator) -> list[_Gap]:
         elif rule.fact:
             raise _refusal((*at, rule.fact), f"give {rule.key} or {rule.fact}, not both", locate)
     return gaps
-
-
-def has_cut_outs(data: Data) -> bool:
-    """Say whether a station's banks can stand in for `cascade`."""
-    banks = keys.lookup(data, ("station", "banks"))
-    return isinstance(banks, list) and all(keys.lookup(bank, ("cut_out",)) for bank in banks or [0])
 
 
 def _choose_compressor_model(data: Data) -> list[keys.Key]:
@@ -193,6 +234,10 @@ def _check_cascade(study: Study, locate: Locator) -> None:
 def _check_actual_flows(study: Study, locate: Locator) -> None:
     """Refuse an actual volume for a machine whose suction is not the one that it was read at."""
     for index, machine in enumerate(study.station.machines if study.station else ()):
+        if study.station and study.station.trailer and ratings.is_actual(machine.capacity):
+            key = ("compressors", index) if study.station.compressors else ()
+            problem = "a trailer's pressure varies, so give it as a mass or a standard volume"
+            raise _refusal(("station", *key, "capacity"), problem, locate)
         if machine.suction_pressure and ratings.is_actual(machine.capacity):
             problem = "this machine has its own suction; give it as a mass or a standard volume"
             raise _refusal(("station", "compressors", index, "capacity"), problem, locate)

@@ -14,8 +14,8 @@ _METER = "Read the electricity meter while the compressor runs near the top cut-
 
 
 def _top(study: Study) -> float:
-    cut_outs = [bank.cut_out for bank in study.station.banks] if study.station else [None]
-    return max(cut_out or study.cascade.pressures[-1] for cut_out in cut_outs)
+    cut_outs = [bank.cut_out for bank in study.station.banks] if study.station else []
+    return max(cut_out or study.cascade.pressures[-1] for cut_out in cut_outs or [None])
 
 
 def _air(study: Study) -> str:

@@ -157,9 +157,12 @@ def bank_walls(study: Study, at: keys.Key) -> Derived | None:
 
 def cascade(study: Study, at: keys.Key) -> Derived:
     assert study.station is not None
-    tops = sorted(bank.top for bank in study.station.banks)
+    stop = study.dispenser.stop.pressure or study.vehicle.highest_pressure
+    tops = sorted(bank.top for bank in study.station.banks) or [stop]
     return Derived(
         [written(top, units.PRESSURE, study.display) for top in tops],
         f"{study.display.dial.listing(tops, ',.6g')} {study.display.dial.unit}",
-        "`fill` and `optimize` hold each bank at its cut-out.",
+        "`fill` and `optimize` hold each bank at its cut-out."
+        if study.station.banks
+        else "With no banks, `fill` and the search of fills draw on the posts' highest pressure.",
     )

@@ -3,9 +3,10 @@
 import math
 
 from designopt.filling.stepper import interpolate
-from designopt.gas.table import vessel_gas
+from designopt.filling.tank import ENERGY, MASS
+from designopt.gas.table import State, vessel_gas
 from designopt.numerics.compiled import Floats, Record, inline, routine, scratch
-from designopt.station.compressors import machine_duty
+from designopt.station.compressors import duty_at
 from designopt.station.records import (
     BANK_ENERGY,
     BANK_MASS,
@@ -23,6 +24,7 @@ from designopt.station.records import (
     Run,
     Setting,
     bank_offset,
+    hose_offset,
     setpoints,
 )
 from designopt.station.sequencer import side_power
@@ -40,7 +42,7 @@ def start_totals(run: Run, y: Floats) -> None:
         totals.machine_starts[machine] = totals.machine_mass[machine] = 0.0
         totals.loaded_time[machine] = totals.unloaded_time[machine] = 0.0
         totals.machine_work[machine] = totals.peak_power[machine] = 0.0
-    for bank in range(run.panel.banks):
+    for bank in range(run.panel.stores):
         at = bank_offset(bank)
         y[at + DRAWN] = totals.highest_pressure[bank] = totals.highest_charged[bank] = 0.0
         totals.lowest_pressure[bank] = totals.coldest[bank] = math.inf
@@ -53,9 +55,9 @@ def start_totals(run: Run, y: Floats) -> None:
 @inline
 def _note_extremes(run: Run, y: Floats) -> None:
     totals, readings, stored = run.totals, run.readings, 0.0
-    for bank in range(run.panel.banks):
+    for bank in range(run.panel.stores):
         pressure = readings.pressure[bank]
-        stored += y[bank_offset(bank) + BANK_MASS]
+        stored += y[bank_offset(bank) + BANK_MASS] * (bank != run.panel.trailer)
         totals.lowest_pressure[bank] = min(totals.lowest_pressure[bank], pressure)
         totals.highest_pressure[bank] = max(totals.highest_pressure[bank], pressure)
         totals.coldest[bank] = min(totals.coldest[bank], readings.temperature[bank])
@@ -64,12 +66,9 @@ def _note_extremes(run: Run, y: Floats) -> None:
     totals.least_stored = min(totals.least_stored, stored)
     totals.most_stored = max(totals.most_stored, stored)
     for index in range(run.panel.hoses_in_use):
-        if run.hoses[index].vehicle >= 0:
-            service, hottest = (
-                run.services[run.hoses[index].vehicle],
-                readings.tank_temperature[index],
-            )
-            service.peak_temperature = max(service.peak_temperature, hottest)
+        hose = run.hoses[index]
+        hose.hottest = max(hose.hottest, readings.tank_temperature[index])
+        hose.highest = max(hose.highest, readings.tank_pressure[index])
 
 
 @inline
@@ -130,11 +129,23 @@ def _write_moment(setting: Setting, run: Run, y: Floats, elapsed: float, moment:
     moment.turning_time = totals.turning_time + sequencer.turning * elapsed
     moment.program, moment.loaded = setpoints(run).program, sequencer.loaded
     moment.charging = panel.banks + 1 if panel.direct >= 0 else panel.target + 1
-    for bank in range(panel.banks):
+    moment.charging, moment.manifold = moment.charging + (panel.banks + 2) * panel.feeds_posts, 0.0
+    for index in range(panel.hoses, panel.hoses_in_use):
+        if run.hoses[index].vehicle >= 0:
+            at, volume = (
+                hose_offset(setting, run, index),
+                setting.tanks[run.hoses[index].tank].volume,
+            )
+            pressure = vessel_gas(setting.table, volume, y[at + MASS], y[at + ENERGY]).pressure
+            moment.manifold = min(moment.manifold or math.inf, pressure)
+    for bank in range(panel.stores):
         at, volume = bank_offset(bank), run.plant.volume[bank]
         gas = vessel_gas(setting.table, volume, y[at + BANK_MASS], y[at + BANK_ENERGY])
         moment.pressure[bank], moment.temperature[bank] = gas.pressure, gas.temperature
         moment.mass[bank], moment.drawn[bank] = y[at + BANK_MASS], y[at + DRAWN]
+    if not panel.has_supply:
+        moment.pressure[panel.trailer] = moment.temperature[panel.trailer] = math.nan
+        moment.mass[panel.trailer] = math.nan
 
 
 @inline
@@ -151,7 +162,10 @@ def sample(
     y, dy, now = scratch(MOST_STATES), scratch(MOST_STATES), run.panel.time
     while done < len(moments) - 1 and moments[done].time < now + share * duration:
         elapsed = moments[done].time - now
-        interpolate(step, bank_offset(run.panel.banks), duration, elapsed / duration, y, dy)
+        interpolate(step, bank_offset(run.panel.stores), duration, elapsed / duration, y, dy)
+        for index in range(run.panel.hoses, run.panel.hoses_in_use):
+            at = hose_offset(setting, run, index)
+            interpolate(step[:, at:], ENERGY + 1, duration, elapsed / duration, y[at:], dy)
         _write_moment(setting, run, y, elapsed, moments[done])
         done += 1
     return done
@@ -167,7 +181,7 @@ def finish_totals(setting: Setting, run: Run, y: Floats, moments: Record, done: 
     totals.duration, totals.work = run.panel.time, y[WORK] + totals.losses
     totals.compressed, totals.supplied = y[COMPRESSED], y[SUPPLIED]
     totals.cooler_heat, totals.lost, totals.precooled = y[COOLER_HEAT], y[LOST], y[PRECOOLED]
-    for bank in range(run.panel.banks):
+    for bank in range(run.panel.stores):
         at = bank_offset(bank)
         totals.final_pressure[bank] = readings.pressure[bank]
         totals.final_temperature[bank] = readings.temperature[bank]
@@ -182,10 +196,14 @@ def _restore(setting: Setting, run: Run) -> None:
     for temperature in setting.weather:
         ambient += temperature / len(setting.weather)
     totals.restoring_work = totals.restoring_heat = 0.0
+    # A trailer gives its mean kg at about the geometric mean of its pressures.
+    halfway = State(
+        math.sqrt(plant.trailer.pressure * plant.trailer.empty_at), ambient, 0.0, 0.0, 0.0
+    )
     for bank in range(run.panel.banks):
         pressure = 0.5 * (totals.final_pressure[bank] + totals.initial_pressure[bank])
         for machine in range(run.sequencer.machines):
-            duty = machine_duty(setting, machine, pressure, ambient)[0]
+            duty = duty_at(setting.depot, setting, run, machine, halfway, pressure, ambient)[0]
             share = 0.0 if plant.standby[machine] else plant.share[machine]
             mass = share * (totals.initial_mass[bank] - totals.final_mass[bank])
             totals.restoring_work += mass * duty.work / plant.drive_efficiency[machine]

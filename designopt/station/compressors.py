@@ -8,22 +8,21 @@ import numpy as np
 import pandas as pd
 
 from designopt.compression.duty_map import Delivery, delivery, duty_map
-from designopt.compression.train import compressor_record, stage_records
 from designopt.errors import InputError
 from designopt.gas.equations import Fluid
-from designopt.gas.table import GasTable, state_at
-from designopt.gas.tabulate import gas_table
-from designopt.machines.reciprocating import volumetric_efficiency
-from designopt.numerics.compiled import Floats, Record, inline, kernel
+from designopt.gas.table import State
+from designopt.numerics.compiled import Floats, Record, inline
 from designopt.numerics.surface import Surface, fit_surface, locate, value_and_slopes
-from designopt.station.records import MACHINE, Setting
+from designopt.station.booster import airs_for, booster_duty, booster_map
+from designopt.station.parking import post_pressure
+from designopt.station.pistons import flow_shares
+from designopt.station.records import MACHINE, Depot, Run, Setting
 from designopt.study.installed import InstalledCompressor, Piston
 from designopt.study.schema import Study
 from designopt.study.sections.compressor import Compressor
 from designopt.units import PRESSURE
 
 FLOW = 3  # the quantity that a machine's map adds to a duty map: its flow over its capacity
-LEAST_FILLING = 0.02  # the volumetric efficiency below which a piston is taken to deliver nothing
 
 
 class Maps(NamedTuple):
@@ -31,61 +30,33 @@ class Maps(NamedTuple):
     machines: Record  # an array of MACHINE
 
 
-def machine_sections(study: Study) -> list[Compressor]:
-    """Return the `compressor` section as it holds for each of a station's machines."""
-    assert study.station is not None
-    return [machine.section(study.compressor) for machine in study.station.machines]
+def machine_sections(study: Study, suction: float | None = None) -> list[Compressor]:
+    """Return the `compressor` section as it holds for each of a station's machines.
 
-
-@kernel
-def _intakes(
-    table: GasTable, suction: float, ambient: float, clearance: float, outlets: Floats, out: Floats
-) -> None:
-    inlet = state_at(table, suction, ambient)
-    for row in range(len(outlets)):
-        filling = volumetric_efficiency(table, inlet, max(outlets[row], suction), clearance)
-        out[row] = inlet.density * filling if filling >= LEAST_FILLING else math.nan
-
-
-def intake(
-    fluid: Fluid, section: Compressor, clearance: float, ambient: float, deliveries: Floats
-) -> Floats:
-    """Return the kg that a piston takes in for each m^3 that its first stage sweeps.
-
-    It is the density at suction times the volumetric efficiency at the first stage's outlet, and
-    NaN where the gas in the clearance re-expands over the whole stroke.
+    On a trailer they draw at `suction`, which by default is the trailer's lowest pressure.
     """
-    table, out = gas_table(fluid), np.empty(len(deliveries))
-    stages = stage_records(table, compressor_record(section), ambient, deliveries)
-    outlets, suction = np.array(stages.outlet_pressure[:, 0]), float(section.suction_pressure)
-    _intakes(table, suction, float(ambient), float(clearance), outlets, out)
-    return out
-
-
-def rated_intake(fluid: Fluid, section: Compressor, piston: Piston) -> float:
-    """Return the `intake` at the point at which a piston's capacity is rated."""
-    rated = section.model_copy(update={"suction_pressure": piston.rated_suction})
-    discharge = np.array([piston.rated_discharge])
-    return float(intake(fluid, rated, piston.clearance, piston.rated_temperature, discharge)[0])
-
-
-def flow_shares(
-    fluid: Fluid, section: Compressor, piston: Piston | None, ambient: float, deliveries: Floats
-) -> Floats:
-    """Return a machine's flow at full speed over its capacity, at each delivery pressure."""
-    if piston is None:
-        return np.ones(len(deliveries))
-    taken = intake(fluid, section, piston.clearance, ambient, deliveries)
-    return taken / rated_intake(fluid, section, piston)
+    assert study.station is not None
+    sections = [machine.section(study.compressor) for machine in study.station.machines]
+    if trailer := study.station.trailer:
+        drawn = {"suction_pressure": suction or trailer.empty_at}
+        return [section.model_copy(update=drawn) for section in sections]
+    return sections
 
 
 def usual_shares(study: Study, ambient: float) -> list[float]:
-    """Return each machine's `flow_shares` midway between the banks' own setpoints."""
-    assert study.station is not None
-    middle = np.array([np.mean([[b.cut_in or b.top, b.top] for b in study.station.banks])])
+    """Return each machine's `flow_shares` midway between the banks' own setpoints.
+
+    With posts alone it is at two thirds of their pressure. A trailer is at its geometric mean.
+    """
+    station = study.station
+    assert station is not None
+    setpoints = [[bank.cut_in or bank.top, bank.top] for bank in station.banks]
+    middle = np.array([np.mean(setpoints) if setpoints else 2 / 3 * post_pressure(study)])
+    trailer = station.trailer
+    suction = math.sqrt(trailer.pressure * trailer.empty_at) if trailer else None
     return [
         float(flow_shares(Fluid.of(study.gas), section, each.piston, ambient, middle)[0])
-        for each, section in zip(study.station.machines, machine_sections(study), strict=True)
+        for each, section in zip(station.machines, machine_sections(study, suction), strict=True)
     ]
 
 
@@ -136,21 +107,34 @@ def _outage(machine: InstalledCompressor, hours: pd.DatetimeIndex) -> tuple[floa
     return (3600.0 * own[0], 3600.0 * (own[-1] + 1)) if len(own) else (math.inf, math.inf)
 
 
-def machine_maps(study: Study, hours: pd.DatetimeIndex, weather: Floats, top: float) -> Maps:
-    """Tabulate a station's machines over a period's weather, up to the pressure `top`."""
+def machine_maps(
+    study: Study,
+    hours: pd.DatetimeIndex,
+    weather: Floats,
+    top: float,
+    suctions: tuple[float, float] | None = None,
+) -> Maps:
+    """Tabulate a station's machines over a period's weather, up to the pressure `top`.
+
+    `suctions` are the lowest and the highest pressure of a trailer, if there is one.
+    """
     assert study.station is not None
     fluid, air = Fluid.of(study.gas), (float(weather.min()), float(weather.max()))
-    machines, surfaces = study.station.machines, []
+    machines, surfaces, airs = study.station.machines, [], airs_for(weather)
+    ends = (*suctions, 1.05 * max(top, suctions[1])) if suctions else ()
     for index, (machine, section) in enumerate(zip(machines, machine_sections(study), strict=True)):
         key = f"station.compressors.{index}" if study.station.compressors else "compressor"
         highest = study.display.show(top, PRESSURE)
-        surface = _machine_map(fluid, section, machine.piston, air, top)
-        if surface is None:
+        suction = "station.trailer.empty_at" if suctions else "compressor.suction_pressure"
+        surface = steady = _machine_map(fluid, section, machine.piston, air, top)
+        if suctions:
+            surface = booster_map(fluid, section, machine.piston, airs, ends)
+        if surface is None or steady is None:
             raise InputError(
                 f"{key}: at the highest cut-out, {highest}, the gas leaves the range of its model; "
-                "raise compressor.stages or compressor.suction_pressure, or lower the cut-out"
+                f"raise compressor.stages or {suction}, or lower the cut-out"
             )
-        if machine.piston and np.isnan(surface.coefficients).any():
+        if machine.piston and np.isnan(steady.coefficients).any():
             raise InputError(
                 f"{key}.piston.clearance: with {machine.piston.clearance:.0%} the piston takes in "
                 f"no gas at its rating or near the highest cut-out, {highest}; lower it, or raise "
@@ -158,20 +142,29 @@ def machine_maps(study: Study, hours: pd.DatetimeIndex, weather: Floats, top: fl
             )
         surfaces.append(surface)
     usual, size = usual_shares(study, float(weather.mean())), len(surfaces[0].coefficients)
+    layers = max(ends, default=0.0) ** 0.25, airs[0], len(airs)
     records = [
-        (surface.x_start, surface.x_scale, usual[i], *_outage(machines[i], hours), i * size)
-        for i, surface in enumerate(surfaces)
+        (each.x_start, each.x_scale, usual[i], *_outage(machines[i], hours), *layers, i * size)
+        for i, each in enumerate(surfaces)
     ]
     every = np.concatenate([surface.coefficients for surface in surfaces])
     return Maps(surfaces[0]._replace(coefficients=every), np.array(records, MACHINE))
 
 
 @inline
-def machine_duty(
-    setting: Setting, machine: int, pressure: float, ambient: float
+def duty_at(
+    depot: Depot,
+    setting: Setting,
+    run: Run,
+    machine: int,
+    trailer: State,
+    pressure: float,
+    ambient: float,
 ) -> tuple[Delivery, float]:
     """Return a machine's duty for each kg, and its flow at full speed over its capacity."""
     own, every = setting.machines[machine], setting.duties
+    if depot is not None and run.panel.trailer >= 0:
+        return booster_duty(every, own, trailer, pressure, ambient)
     duties = Surface(
         own.x_start,
         own.x_scale,

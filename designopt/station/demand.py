@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from designopt.errors import InputError
 from designopt.numerics.compiled import Floats
 from designopt.station.log import FIRST_DAY, from_log, log_span
+from designopt.station.parking import parked_vehicles, shifts_of
 from designopt.station.records import VEHICLE
 from designopt.station.throughput import FillSizes, mean_fill
 from designopt.station.weather import hourly_temperatures, weather_notes
@@ -46,6 +47,7 @@ def logged_days(study: Study) -> tuple[datetime.date, int]:
     assert demand is not None
     if demand.log is None:
         is_weekly = any(each.is_weekly for each in (demand, *_own_times(study).values()))
+        is_weekly |= not all(shift.weekdays.all() for shift in shifts_of(study))
         return demand.start or FIRST_DAY, demand.days or (7 if is_weekly else 1)
     first, last = log_span(study, site_zone(study.tariff))
     start = demand.start or first
@@ -65,15 +67,30 @@ def period_of(
 
     `sold` is the kg that each day's generated vehicles should take, where that is known.
     """
-    demand = study.demand
-    assert demand is not None and study.station is not None
     ends = pd.DatetimeIndex([start, start + datetime.timedelta(days)])
     ends = ends.tz_localize(zone, ambiguous=np.ones(2, bool), nonexistent="shift_forward")
     hours = pd.date_range(ends[0], ends[1], freq="h")
-    weather = hourly_temperatures(study, hours)
+    period = _at_hoses(study, hours, hourly_temperatures(study, hours), zone, sold)
+    if not shifts_of(study):
+        return period
+    parked, notes = parked_vehicles(study, hours, period.weather)
+    both = np.concatenate([period.vehicles, parked])
+    order, durations = np.argsort(both["arrival"], kind="stable"), period.durations
+    if durations is not None:
+        durations = np.append(durations, np.full(len(parked), np.nan))[order]
+    notes = tuple(dict.fromkeys((*period.notes, *notes)))
+    return Period(hours, period.weather, both[order].view(np.recarray), notes, durations)
+
+
+def _at_hoses(
+    study: Study, hours: pd.DatetimeIndex, weather: Floats, zone: str | None, sold: Floats | None
+) -> Period:
+    """Return a period with only the vehicles that come for a fast fill."""
+    demand = study.demand
+    assert demand is not None
     if demand.log is not None:
         logged, notes, durations = from_log(study, hours, weather, zone)
-        if demand.fill_size:
+        if demand.fill_size and not shifts_of(study):
             notes += ("demand.fill_size plays no part, since the vehicles are those of the log.",)
         return Period(hours, weather, logged, (*notes, *weather_notes(study, zone)), durations)
     dates, clock = hours[:-1].date, hours.hour.to_numpy()
@@ -81,11 +98,12 @@ def period_of(
         _day(study, date, np.flatnonzero(dates == date), clock) for date in np.unique(dates)
     ]
     ambients = np.array([np.average(weather[day.hours], weights=day.chances) for day in each_day])
-    sizes = demand.fill_size and FillSizes(study, demand.fill_size, ambients.round(1))
+    size = demand.fill_size if demand.vehicles_per_day != 0 else None
+    sizes = size and FillSizes(study, size, ambients.round(1))
     counts, notes = _counts(study, demand, each_day, ambients.round(1), sold)
     if sum(counts) > MAX_VEHICLES:
         raise InputError(
-            f"demand.days: {days} days may bring {sum(counts):,} vehicles; the limit is "
+            f"demand.days: {len(each_day)} days may bring {sum(counts):,} vehicles; the limit is "
             f"{MAX_VEHICLES:,}"
         )
     usual, vehicles = np.array([each.vehicle.initial_pressure for each in study.arrivals]), []

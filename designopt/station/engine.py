@@ -13,7 +13,6 @@ from designopt.filling.stepper import (
     growth,
     stage_state,
 )
-from designopt.gas.table import state_at
 from designopt.numerics.compiled import (
     Floats,
     Record,
@@ -24,7 +23,7 @@ from designopt.numerics.compiled import (
     scratch_rows,
 )
 from designopt.station import accounts
-from designopt.station.balances import station_rates
+from designopt.station.balances import fill_store, station_rates
 from designopt.station.events import (
     MOST_MARGINS,
     first_crossing,
@@ -33,20 +32,19 @@ from designopt.station.events import (
     write_margins,
 )
 from designopt.station.hoses import resample
+from designopt.station.posts import can_join
 from designopt.station.records import (
-    BANK_ENERGY,
-    BANK_MASS,
-    BANK_WALL,
     MOST_STATES,
     SUMS,
     Run,
     Setting,
     ambient_at,
-    bank_offset,
+    first_from,
     states_in_use,
 )
 from designopt.station.service import tally_service
 from designopt.station.step_size import longest_step, step_after_event, step_error
+from designopt.station.trailer import close_visits, open_visits
 
 STEPS_PER_DAY = 2_000_000  # beyond this a station is given up as unsolvable
 SHORTEST_STEP = 1e-7  # s; likewise
@@ -63,6 +61,7 @@ def simulate_plants(
     hoses: Record,
     services: Record,
     moments: Record,
+    trailers: Record,
     totals: Record,
 ) -> None:
     """Run each plant through the period `passes` times, and keep the records of the last."""
@@ -77,6 +76,7 @@ def simulate_plants(
             own.readings,
             hoses,
             services[index],
+            trailers[index],
             results,
         )
         _set_up(setting, run, y)
@@ -90,13 +90,13 @@ def simulate_plants(
 def _set_up(setting: Setting, run: Run, y: Floats) -> None:
     plant, panel, sequencer, ambient = run.plant, run.panel, run.sequencer, ambient_at(setting, 0.0)
     panel.banks, sequencer.machines = int(plant.banks), int(plant.machines)
+    panel.stores, panel.hoses, panel.has_supply = int(plant.stores), int(plant.hoses), 1
+    panel.trailer = panel.banks if panel.stores > panel.banks else -1
     y[:] = 0.0
-    for bank in range(panel.banks):
-        gas = state_at(setting.table, plant.initial_pressure[bank] or plant.cut_out[bank], ambient)
-        at, volume = bank_offset(bank), plant.volume[bank]
-        y[at + BANK_MASS], y[at + BANK_WALL] = gas.density * volume, ambient
-        y[at + BANK_ENERGY] = (gas.density * gas.enthalpy - gas.pressure) * volume
-        panel.wanted[bank] = 0.0
+    for store in range(panel.stores):
+        full = plant.trailer.pressure if store == panel.trailer else plant.cut_out[store]
+        fill_store(setting, run, store, plant.initial_pressure[store] or full, ambient, y)
+        panel.wanted[store] = 0.0
     panel.time, panel.target, panel.direct = 0.0, -1, -1
     sequencer.turn = sequencer.loaded = 0
     for machine in range(sequencer.machines):
@@ -105,14 +105,18 @@ def _set_up(setting: Setting, run: Run, y: Floats) -> None:
 
 
 @inline
-def _restart_clock(run: Run) -> None:
+def _restart_clock(setting: Setting, run: Run) -> None:
     panel, sequencer = run.panel, run.sequencer
     for machine in range(sequencer.machines):
         sequencer.idles_until[machine] -= panel.time
         sequencer.started_at[machine] -= panel.time
         sequencer.ready_at[machine] -= panel.time
+    panel.supply_at -= panel.time
     panel.time = panel.stops = sequencer.arrange_at = 0.0
-    panel.next_vehicle = panel.command = panel.shift = panel.hoses_in_use = 0
+    panel.command = panel.shift = panel.hoses_in_use = 0
+    panel.groups = panel.posts_call = panel.feeds_posts = 0
+    panel.next_vehicle = first_from(setting, 0, False)
+    panel.next_parked = first_from(setting, 0, True)
     panel.blocked[:] = 0.0
     for hose in run.hoses:
         hose.vehicle, hose.free_at, hose.law = -1, 0.0, -1
@@ -124,16 +128,19 @@ def _restart_clock(run: Run) -> None:
 def _run_period(setting: Setting, run: Run, y: Floats, moments: Record) -> Event:
     panel, step = run.panel, scratch_rows(STEP_ROWS, MOST_STATES)
     before, after, start = scratch(MOST_MARGINS), scratch(MOST_MARGINS), step[START]
-    _restart_clock(run)
+    _restart_clock(setting, run)
     step[:] = 0.0
     _copy(y, start, states_in_use(setting, run))
     station_rates(setting, run, 0.0, start, step[FIRST_RATES], True)
     accounts.start_totals(run, start)
+    open_visits(run, start)
     sampled, wanted, unsettled, due, rules = 0, math.inf, True, 0.0, 0
     while True:
         if unsettled:
             was_idle = not panel.hoses_in_use
             settle(setting, run, start)
+            if run.totals.visits > len(run.trailers):
+                return Event.UNSOLVED
             if not station_rates(setting, run, panel.time, start, step[FIRST_RATES], False):
                 return Event.OUT_OF_RANGE
             due, busy = next_by_the_clock(setting, run)
@@ -170,10 +177,13 @@ def _run_period(setting: Setting, run: Run, y: Floats, moments: Record) -> Event
         _copy(reached, start, count)
         for index in range(panel.hoses_in_use):
             unsettled |= resample(setting, run, index, start)
+        unsettled |= panel.groups > 1 and can_join(setting.depot, run)
         if not unsettled:
             _copy(step[LAST_RATES], step[FIRST_RATES], count)
             _copy(after, before, rules)
     accounts.finish_totals(setting, run, start, moments, sampled)
+    if panel.trailer >= 0:
+        close_visits(setting.depot, setting, run, start)
     _copy(start, y, states_in_use(setting, run))
     return Event.NONE
 

@@ -8,30 +8,32 @@ from designopt.gas.table import vessel_gas
 from designopt.numerics.compiled import Floats, Record, inline, routine, scratch
 from designopt.numerics.roots import ROUNDS, Bracket, guess, narrowed
 from designopt.station.balances import station_rates
-from designopt.station.hoses import admit, apply_rules, next_start
+from designopt.station.hoses import admit, apply_rules, give_turn, next_start
 from designopt.station.panel import next_change, operate, set_marks
+from designopt.station.posts import next_at_posts, tend_posts
 from designopt.station.records import (
     MOST_STATES,
+    SLOTS,
     Run,
     Setting,
     bank_offset,
     hose_offset,
     states_in_use,
 )
+from designopt.station.trailer import tend_trailer
 from designopt.study.sections.cascade import MAX_BANKS
-from designopt.study.sections.station import MAX_HOSES
 
-# The margins are: each bank's low mark, the charged bank's high mark, then these for each hose.
+# The margins are: each store's low mark, the charged bank's high mark, then these for each hose.
 ON_GAP, ON_MASS, ON_FLOW, ON_PRESSURE, ON_TEMPERATURE = range(5)
 PER_HOSE = 5
 GAS_STATES = GAP + 1  # the first states of a vessel, on which its rules depend
-MOST_MARGINS = MAX_BANKS + 1 + PER_HOSE * MAX_HOSES
+MOST_MARGINS = MAX_BANKS + 1 + PER_HOSE * SLOTS
 CLOSE = 2e-7  # a margin this small is met: well within the tolerance that the rules allow
 
 
 @inline
 def _bank_margin(panel: Record, rule: int, pressure: float) -> float:
-    if rule < panel.banks:
+    if rule < panel.stores:
         return float(panel.low_mark[rule] / pressure - 1.0)
     return float(pressure / panel.high_mark - 1.0)
 
@@ -44,16 +46,18 @@ def _hose_margin(hose: Record, kind: int, value: float) -> float:
         return float(value / hose.last_mass - 1.0)
     if kind == ON_FLOW:
         return float(0.01 * (1.0 - value / hose.last_flow)) if hose.last_flow > 0.0 else -1.0
-    return float(value / (hose.last_pressure if kind == ON_PRESSURE else hose.last_temperature) - 1)
+    if kind == ON_PRESSURE:
+        return float(hose.sense * (value / hose.last_pressure - 1.0))
+    return float(value / hose.last_temperature - 1.0)
 
 
 @routine
 def write_margins(setting: Setting, run: Run, y: Floats, dy: Floats, out: Floats) -> int:
     """Write the margin of each rule, from the readings, and return how many there are."""
-    panel, readings, count = run.panel, run.readings, run.panel.banks + 1
-    for bank in range(panel.banks):
+    panel, readings, count = run.panel, run.readings, run.panel.stores + 1
+    for bank in range(panel.stores):
         out[bank] = _bank_margin(panel, bank, readings.pressure[bank])
-    out[panel.banks] = _bank_margin(panel, panel.banks, readings.pressure[max(panel.target, 0)])
+    out[panel.stores] = _bank_margin(panel, panel.stores, readings.pressure[max(panel.target, 0)])
     for index in range(panel.hoses_in_use):
         hose, at = run.hoses[index], hose_offset(setting, run, index)
         tank = readings.tank_pressure[index], readings.tank_temperature[index]
@@ -70,12 +74,12 @@ def _margin_along(
 ) -> float:
     """Return one margin within a step, from the interpolant of its own vessel alone."""
     panel, y, dy = run.panel, scratch(GAS_STATES), scratch(GAS_STATES)
-    if rule <= panel.banks:
-        bank = rule if rule < panel.banks else panel.target
+    if rule <= panel.stores:
+        bank = rule if rule < panel.stores else panel.target
         interpolate(step[:, bank_offset(bank) :], 2, duration, share, y, dy)
         gas = vessel_gas(setting.table, run.plant.volume[bank], y[MASS], y[ENERGY])
         return _bank_margin(panel, rule, gas.pressure)
-    index, kind = divmod(rule - panel.banks - 1, PER_HOSE)
+    index, kind = divmod(rule - panel.stores - 1, PER_HOSE)
     hose = run.hoses[index]
     interpolate(step[:, hose_offset(setting, run, index) :], GAS_STATES, duration, share, y, dy)
     value = y[GAP] if kind == ON_GAP else y[MASS] if kind == ON_MASS else dy[MASS]
@@ -140,35 +144,41 @@ def first_crossing(
 def settle(setting: Setting, run: Run, y: Floats) -> None:
     """Act on every rule that is met now. The readings must be those of `y`."""
     panel, changed = run.panel, True
+    if panel.trailer >= 0:
+        tend_trailer(setting.depot, setting, run, y)
+    last_group = tend_posts(setting.depot, setting, run, y) if run.plant.posts else 0
     operate(setting, run)
     while changed:
         changed = False
-        for index in range(int(run.plant.hoses)):
+        for index in range(run.panel.hoses):
             hose = run.hoses[index]
             if hose.vehicle >= 0:
                 changed |= apply_rules(setting, run, index, y)
             elif next_start(setting, run, hose) <= panel.time:
                 admit(setting, run, index, y)
                 changed = True
+        changed |= give_turn(setting, run, y)
         if changed and (run.plant.direct_fill or not run.plant.fill_while_charging):
             operate(setting, run)  # only then does the panel heed the hoses
     set_marks(setting, run)
     panel.hoses_in_use = 0
-    for bank in range(panel.banks):
-        panel.resting[bank] = bank != panel.target
-    for index in range(int(run.plant.hoses)):
+    for store in range(panel.stores):
+        is_drawn = store == panel.trailer and run.sequencer.loaded > 0
+        panel.resting[store] = store != panel.target and not is_drawn
+    for index in range(run.panel.hoses):
         hose = run.hoses[index]
         if hose.vehicle >= 0:
             panel.hoses_in_use = index + 1
-            if hose.bank < panel.banks:
-                panel.resting[hose.bank] = 0.0
+            if hose.source >= 0:
+                panel.resting[hose.source] = 0.0
+    panel.hoses_in_use = max(panel.hoses_in_use, last_group)
 
 
 @inline
 def next_by_the_clock(setting: Setting, run: Run) -> tuple[float, bool]:
     """Return when something is next due, and whether any vehicle is still to be served."""
-    due = math.inf
-    for index in range(int(run.plant.hoses)):
+    due = next_at_posts(setting.depot, setting, run) if run.plant.posts else math.inf
+    for index in range(run.panel.hoses):
         hose = run.hoses[index]
         due = min(due, hose.ends_at if hose.vehicle >= 0 else next_start(setting, run, hose))
     closing = setting.horizon if run.panel.time < setting.horizon else math.inf

@@ -6,8 +6,8 @@ import pandas as pd
 from designopt.errors import InputError
 from designopt.filling.rules import Event
 from designopt.numerics.compiled import Floats
-from designopt.station.simulator import Runs, Simulator
-from designopt.study.metrics import STATION_METRICS
+from designopt.station.simulator import Runs, Simulator, station_of
+from designopt.study.metrics import DEPOT_METRICS, STATION_METRICS
 from designopt.study.schema import Study
 from designopt.study.sections.costs import YEAR
 from designopt.tariffs.billing import Item
@@ -16,9 +16,9 @@ from designopt.units import JOULES_PER_KWH
 from designopt.units.money import one_currency
 
 ELECTRICITY = ("electricity_cost", "energy_cost", "demand_cost", "fixed_cost")  # the sum is first
-OTHER_COSTS = ("equipment_cost", "upkeep_cost", "lost_margin")
+OTHER_COSTS = ("equipment_cost", "upkeep_cost", "lost_margin", "haulage_cost")
 _EXTRA = ("delivered", "undelivered", *ELECTRICITY, *OTHER_COSTS, "overload", "broken")
-_NAMES = (*STATION_METRICS, *_EXTRA)
+_NAMES = (*STATION_METRICS, *DEPOT_METRICS, *_EXTRA)
 FIGURES = np.dtype([(name, float) for name in _NAMES])
 # Each key of `costs.upkeep`: its item on a bill, its unit, and what it counts, in how many of that.
 _UPKEEP = {
@@ -90,13 +90,16 @@ def station_figures(simulator: Simulator, runs: Runs, rates: Rates | None) -> np
     out["work"] = (totals["work"] + totals["restoring_work"]) * per_kg
     out["cooler_heat"] = (totals["cooler_heat"] + totals["restoring_heat"]) * per_kg
     out["filled_mass"], out["fill_ratio"] = delivered / arrivals, totals["fill_ratio"] / arrivals
-    out["fill_time"] = totals["fill_time"] / np.maximum(totals["served"], 1)
+    out["fill_time"] = totals["fill_time"] / np.maximum(totals["served"] - totals["parked"], 1)
     out["underfilled_share"] = totals["underfilled"] / arrivals
-    out["mean_wait"] = totals["wait"] / arrivals
+    out["mean_wait"] = totals["wait"] / np.maximum(arrivals - totals["parked"], 1)
+    out["spare_time"] = np.where(totals["parked"] > 0, totals["least_spare_time"], 0.0)
+    out["haulage"] = totals["trailers"] * per_kg
     duration = np.maximum(totals["duration"], 1.0)
     span = np.minimum(duration, simulator.period.seconds)
     out["starts_per_day"] = totals["starts"] * 86_400 / span
-    out["storage_use"] = 1 - totals["least_stored"] / np.maximum(totals["most_stored"], 1e-300)
+    swing = totals["most_stored"] - totals["least_stored"]
+    out["storage_use"] = swing / np.maximum(totals["most_stored"], 1e-300)
     possible = np.maximum(totals["possible"] * span / duration, 1e-3)
     out["overload"] = np.maximum(delivered / possible - 1, 0.0)
     out["broken"] = (totals["failure"] >= Event.OUT_OF_RANGE.value) | (per_kg == 0)
@@ -116,12 +119,16 @@ def _other_costs(study: Study, runs: Runs, span: Floats) -> tuple[Floats | float
     """Return the OTHER_COSTS of each design over `span` seconds."""
     costs, plants, totals = study.costs, np.asarray(runs.plants), np.asarray(runs.totals)
     if costs is None:
-        return 0.0, 0.0, 0.0
-    bought = costs.storage.amount * plants["volume"].sum(axis=1) + costs.other.amount
+        return 0.0, 0.0, 0.0, 0.0
+    banks = slice(len(station_of(study).banks))
+    bought = costs.storage.amount * plants["volume"][:, banks].sum(axis=1) + costs.other.amount
     bought += costs.compressor.amount * plants["capacity"] * plants["share"].sum(axis=1)
     upkeep = sum(
         price.amount * totals[_UPKEEP[key][2]] / _UPKEEP[key][3]
         for key, price in costs.upkeep or ()
     )
-    margin = costs.lost_margin.amount if costs.lost_margin else 0.0
-    return bought * costs.yearly_share * span / YEAR, upkeep, margin * totals["undelivered"]
+    margin, haulage = (
+        price.amount if price else 0.0 for price in (costs.lost_margin, costs.haulage)
+    )
+    equipment = bought * costs.yearly_share * span / YEAR
+    return equipment, upkeep, margin * totals["undelivered"], haulage * totals["trailers"]

@@ -2,6 +2,7 @@
 
 A bank that falls to its cut-in starts the compressor, which then tops up every bank, the highest
 first. A change of program only swaps the two pressures. Under a schedule they are interlocks.
+A hose that fills directly comes before the banks, and time-fill posts come after them.
 """
 
 import math
@@ -54,7 +55,9 @@ def _commanded(setting: Setting, panel: Record) -> int:
 def next_change(setting: Setting, run: Run) -> float:
     """Return when the panel or the sequencer next acts by the clock."""
     panel = run.panel
-    due = min(_next_shift(run), run.sequencer.due)
+    due = min(
+        _next_shift(run), run.sequencer.due, math.inf if panel.has_supply else panel.supply_at
+    )
     if panel.command < len(setting.commands):
         command = setting.commands[panel.command]
         due = min(due, command.on if command.on > panel.time else command.off)
@@ -86,12 +89,16 @@ def operate(setting: Setting, run: Run) -> None:
         elif target < 0:
             target = commanded
     was_loaded = sequencer.loaded
-    sequence(setting, run, target >= 0 or panel.direct >= 0, _may_start(run), deficit)
+    is_called = target >= 0 or panel.direct >= 0 or panel.posts_call > 0
+    sequence(setting, run, is_called and panel.has_supply > 0, _may_start(run), deficit)
     if sequencer.loaded and not (was_loaded or setting.scheduled):
         for bank in range(panel.banks):
             panel.wanted[bank] = calls_at_start(pressures[bank], _BELOW * cut_out[bank])
         target = bank_to_charge(panel.wanted, panel.banks, -1)
     panel.target = target if sequencer.loaded and panel.direct < 0 else -1
+    panel.feeds_posts = (
+        sequencer.loaded > 0 and panel.direct < 0 and target < 0 and panel.posts_call > 0
+    )
 
 
 @inline
@@ -102,6 +109,8 @@ def set_marks(setting: Setting, run: Run) -> None:
     for bank in range(panel.banks):
         lag = run.sequencer.next_lag if panel.wanted[bank] else 0.0
         panel.low_mark[bank] = max(_cut_in(run, bank) - lag, 0.0)
+    if panel.trailer >= 0:
+        panel.low_mark[panel.trailer] = run.plant.trailer.empty_at * panel.has_supply
 
 
 @inline
@@ -109,6 +118,6 @@ def _may_start(run: Run) -> bool:
     if run.plant.fill_while_charging:
         return True
     filling = False
-    for index in range(int(run.plant.hoses)):
+    for index in range(run.panel.hoses):
         filling |= run.hoses[index].vehicle >= 0
     return not filling

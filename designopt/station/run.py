@@ -14,7 +14,7 @@ from designopt.station import checks, tables
 from designopt.station.demand import logged_days, period_of
 from designopt.station.figures import OTHER_COSTS, bill_rows, rates_of, station_figures, step_kwh
 from designopt.station.simulator import Runs, Simulator, station_of
-from designopt.study.metrics import STATION_METRICS
+from designopt.study.metrics import DEPOT_METRICS, STATION_METRICS
 from designopt.study.result import ShownInNotebooks
 from designopt.study.schema import Study
 from designopt.tariffs.billing import USUAL_WINDOW
@@ -39,6 +39,7 @@ class SimulateResult(ShownInNotebooks):
     warnings: tuple[str, ...]
     compressors: pd.DataFrame = field(default_factory=pd.DataFrame)
     bill: pd.DataFrame = field(default_factory=pd.DataFrame)  # empty without a tariff
+    trailers: pd.DataFrame = field(default_factory=pd.DataFrame)  # empty on a pipeline
 
 
 def simulate(study: Study) -> SimulateResult:
@@ -61,7 +62,7 @@ def simulate(study: Study) -> SimulateResult:
         tables.bank_table(runs),
         (
             *simulator.period.notes,
-            *checks.service_warnings(runs, station_figures(simulator, runs, None)),
+            *checks.service_warnings(simulator, runs, station_figures(simulator, runs, None)),
             *checks.sequencer_warnings(simulator, runs),
             *checks.gas_warnings(simulator, runs),
             *(checks.meter_warnings(simulator, rates) if rates else ()),
@@ -69,6 +70,7 @@ def simulate(study: Study) -> SimulateResult:
         ),
         tables.compressor_table(simulator, runs),
         bill_rows(simulator, runs, rates) if rates else pd.DataFrame(),
+        tables.trailer_table(simulator, runs),
     )
 
 
@@ -97,7 +99,9 @@ def summary_table(simulator: Simulator, runs: Runs, rates: Rates | None) -> pd.D
     for design in np.flatnonzero(totals.failure == 0).tolist():
         errors[design] = checks.balance_errors(simulator, runs, design)
     waiting = totals.arrivals - totals.served
-    metrics = [m for m in STATION_METRICS.values() if rates or m.name != "cost_per_kg"]
+    station = station_of(simulator.study)
+    needs = {"cost_per_kg": rates, "haulage": station.trailer, "spare_time": station.time_fill}
+    metrics = [m for m in (STATION_METRICS | DEPOT_METRICS).values() if needs.get(m.name, True)]
     columns = {
         "duration_h": np.minimum(totals.duration, simulator.period.seconds) / 3600,
         "vehicles_served": totals.served.astype(int),
@@ -106,7 +110,9 @@ def summary_table(simulator: Simulator, runs: Runs, rates: Rates | None) -> pd.D
         "delivered_kg": totals.delivered,
         "undelivered_kg": totals.undelivered,
         "compressed_kg": totals.compressed,
-        "stored_change_kg": (totals.final_mass - totals.initial_mass).sum(axis=1),
+        "stored_change_kg": (totals.final_mass - totals.initial_mass)[:, : len(station.banks)].sum(
+            axis=1
+        ),
         "energy_kWh": totals.work / JOULES_PER_KWH,
         "energy_kWh_per_kg": figures.work / JOULES_PER_KWH,
         "cooler_heat_kWh": totals.cooler_heat / JOULES_PER_KWH,
@@ -116,7 +122,10 @@ def summary_table(simulator: Simulator, runs: Runs, rates: Rates | None) -> pd.D
         "mass_balance_error": errors[:, 0],
         "energy_balance_error": errors[:, 1],
     }
+    if station.trailer:
+        columns |= {"trailers": totals.trailers, "hauled_kg": totals.hauled}
     if rates:
-        columns |= {name: figures[name] for name in ("electricity_cost", *OTHER_COSTS)}
+        others = (name for name in OTHER_COSTS if station.trailer or name != "haulage_cost")
+        columns |= {name: figures[name] for name in ("electricity_cost", *others)}
         columns["currency"] = rates.currency
     return pd.DataFrame(columns)

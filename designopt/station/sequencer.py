@@ -118,7 +118,8 @@ def sequence(setting: Setting, run: Run, needed: bool, may_start: bool, deficit:
         _rearrange(setting, run)
     may_start |= sequencer.loaded > 0
     sequencer.loaded = sequencer.turning = 0
-    sequencer.draw, sequencer.due = plant.auxiliary_power, sequencer.arrange_at
+    is_over = plant.posts and now >= setting.horizon  # then only the last night's fill counts
+    sequencer.draw, sequencer.due = 0.0 if is_over else plant.auxiliary_power, sequencer.arrange_at
     sequencer.next_lag = sequencer.lead_ready_at = math.inf
     for machine in range(sequencer.machines):
         lag, boost, flow = sequencer.lag[machine], plant.boost[machine], sequencer.flow[machine]

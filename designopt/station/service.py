@@ -18,7 +18,8 @@ def _judge_fill(setting: Setting, run: Run, vehicle: Record, service: Record) ->
     hose is taken to stay at the temperature at which it came.
     """
     dispenser, tank = run.plant.dispenser, setting.tanks[int(vehicle.kind)]
-    pressure = min(dispenser.stop.pressure, dispenser.switch.below)
+    parks = vehicle.leaves > 0.0
+    pressure = min(dispenser.stop.pressure, math.inf if parks else dispenser.switch.below)
     ratio, reached = min(dispenser.stop.fill_ratio, 1.0), 0.0
     if service.start >= 0.0:
         temperature, mass = service.final_temperature, service.final_mass
@@ -29,7 +30,8 @@ def _judge_fill(setting: Setting, run: Run, vehicle: Record, service: Record) ->
         temperature, taken = tank.initial_temperature or ambient_at(setting, vehicle.arrival), 0.0
         mass = state_at(setting.table, vehicle.initial_pressure, temperature).density * tank.volume
     service.underfilled, service.undelivered = reached < 1.0 - SHORTFALL, 0.0
-    if reached < 1.0 - 1e-5:
+    is_resting = parks and service.spare_time > 0.0 and not service.underfilled  # between top-ups
+    if reached < 1.0 - 1e-5 and not is_resting:
         room = min(ratio * tank.full_mass - mass, vehicle.wanted_mass - taken)
         if pressure < math.inf:
             at_pressure = (
@@ -44,6 +46,7 @@ def tally_service(setting: Setting, run: Run) -> None:
     """Judge each vehicle that came before the end. One that got no hose has waited until then."""
     totals = run.totals
     end, totals.lowest_fill_ratio = min(totals.duration, setting.horizon + GRACE), math.inf
+    totals.least_spare_time = math.inf
     for number in range(len(setting.vehicles)):
         vehicle, service = setting.vehicles[number], run.services[number]
         is_served = service.start >= 0.0
@@ -64,7 +67,11 @@ def tally_service(setting: Setting, run: Run) -> None:
             totals.served += 1
             totals.delivered += service.final_mass - service.initial_mass
             totals.fill_ratio += service.fill_ratio
-            totals.fill_time += service.fill_time
+            if vehicle.leaves > 0.0:
+                totals.parked += 1
+                totals.least_spare_time = min(totals.least_spare_time, service.spare_time)
+            else:
+                totals.fill_time += service.fill_time
             totals.peak_temperature = max(totals.peak_temperature, service.peak_temperature)
     if not totals.arrivals:
         totals.lowest_fill_ratio = 0.0

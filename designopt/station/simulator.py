@@ -20,6 +20,8 @@ from designopt.numerics.threads import available_threads, in_parallel
 from designopt.station.compressors import machine_maps
 from designopt.station.demand import Period
 from designopt.station.engine import simulate_plants
+from designopt.station.overrun import folded
+from designopt.station.parking import like_tanks, post_pressure, shifts_of
 from designopt.station.programs import (
     calendar_minutes,
     given_controls,
@@ -33,7 +35,9 @@ from designopt.station.records import (
     MOMENT,
     PLANT,
     SERVICE,
+    SLOTS,
     TOTALS,
+    TRAILER,
     VEHICLE,
     WORKSPACE,
     Setting,
@@ -41,15 +45,21 @@ from designopt.station.records import (
 from designopt.station.step_size import TOLERANCE
 from designopt.study import keys
 from designopt.study.schema import Study
-from designopt.study.sections.station import MAX_HOSES, Station
+from designopt.study.sections.station import Station
 from designopt.tariffs.billing import Billing
 from designopt.tariffs.rates import Rates
+from designopt.units import PRESSURE
 
 PROGRAMS = "station.programs."
-FASTEST_MODE = 0.1  # 1/s, of a tank's wall; faster ones would set the length of every step
+# The fastest mode of a tank's wall at a hose and at a post, in 1/s. Faster ones would set the step.
+FASTEST_MODES = 0.1, 0.003
+EMPTY_AT = "station.trailer.empty_at"
+EMPTIEST = 0.08  # of a trailer's pressure: how low `empty_at` may be varied, unless it is lower
+WARMED = 1.2  # the most by which a standing trailer's pressure rises, as a ratio
+SHORTEST_VISIT = 300.0  # s; trailers that follow each other faster, on average, are refused
 _AS_GIVEN = (
     *("min_rest", "hoses", "changeover", "direct_fill", "fill_while_charging"),
-    *("rotation", "auxiliary_power"),
+    *("direct_queue", "rotation", "auxiliary_power"),
 )
 _SETPOINTS, _CONTROLS = ("cut_in", "cut_out"), ("lag", "speed")  # the keys of a shift
 _WALL_KEYS = {"inner_conductance": 0.0, "heat_capacity": math.inf, "outer_conductance": 0.0}
@@ -61,23 +71,35 @@ _RENAMED = {"capacity": "share", "auxiliary_power": "running_power"}  # in PLANT
 
 
 class Runs(NamedTuple):
-    """Records, with one row for each design."""
+    """Records, with one row for each design.
+
+    A depot's last night outlasts its period. Then `moments` counts the rest of it in the first
+    morning, and `course` has the moments as they came; otherwise the two are the same.
+    """
 
     plants: np.recarray
     shifts: np.recarray
     services: np.recarray
     moments: np.recarray
     totals: np.recarray
+    trailers: np.recarray
+    course: np.recarray
 
 
 def station_of(study: Study) -> Station:
     """Return a study's `station`, once it is known to fit the rest."""
     station, switch = study.station, study.dispenser.switch
     assert station is not None, "the study is not ready_for a station"
-    if (len(station.banks) > 1 or station.direct_fill) and not (
-        switch.pressure_ratio or switch.flow
-    ):
-        raise InputError("dispenser.switch: missing; several banks, or direct fill, need a rule")
+    sources = (
+        len(station.banks)
+        + station.direct_fill
+        + bool(station.trailer and station.trailer.dispense)
+    )
+    if station.banks and sources > 1 and not (switch.pressure_ratio or switch.flow):
+        raise InputError(
+            "dispenser.switch: missing; several banks, or direct fill, need a rule, and so does a "
+            "trailer that dispenses"
+        )
     if study.compressor.tapped:
         raise InputError(
             "compressor.tapped: a station's compressor charges one bank at a time; set it to false"
@@ -95,11 +117,21 @@ def plant_record(study: Study) -> Record:
     plant["capacity"], plant["cycles"] = station.duty_capacity, station.cycles or math.inf
     for name in ("volume", "cut_in", "cut_out", "initial_pressure"):
         plant[name][: len(banks)] = [getattr(bank, name) or 0.0 for bank in banks]
+    cylinders = [bank.cylinder or station.cylinder for bank in banks]
+    if trailer := station.trailer:
+        cylinders.append(trailer.cylinder)
+        plant["volume"][len(banks)] = trailer.volume
+        plant["trailer"] = trailer.pressure, trailer.empty_at, trailer.swap, trailer.dispense
+    plant["stores"], plant["hoses"] = len(cylinders), station.hoses if banks else 0
     for name, absent in _WALL_KEYS.items():
         plant[name] = absent
-        for index, bank in enumerate(banks):
-            if cylinder := bank.cylinder or station.cylinder:
+        for index, cylinder in enumerate(cylinders):
+            if cylinder:
                 plant[name][index] = getattr(cylinder.wall, name, absent) / cylinder.volume
+    plant["posts"], clock = station.time_fill.posts if station.time_fill else 0, plant["time_fill"]
+    for index, shift in enumerate(shifts_of(study)):
+        clock["returns"][index] = shift.first_return
+        clock["start"][index] = shift.first_return if shift.start is None else shift.start
     for key in _MACHINE_KEYS:
         values = [getattr(machine, key) for machine in machines]
         plant[_RENAMED.get(key, key)][: len(machines)] = [
@@ -114,16 +146,69 @@ def _is_machine_capacity(key: str) -> bool:
     return key.startswith("station.compressors.") and key.endswith((".capacity", ".standby"))
 
 
-def _column(key: str) -> int:
+def _column(key: str, banks: int) -> int:
     """Return which of a plant's floats a study key sets."""
-    parts = keys.split(key.removeprefix("station."))
-    if parts[0] == "banks":
-        parts = parts[2], parts[1]
-    elif parts[0] == "compressors":
-        if parts[2] not in _MACHINE_KEYS:
-            raise InputError(f"{key}: it cannot be varied within one search; sweep it with -m")
-        parts = _RENAMED.get(str(parts[2]), parts[2]), parts[1]
-    return column_of(keys.join(parts), PLANT)
+    match parts := keys.split(key.removeprefix("station.")):
+        case ("banks", index, name):
+            parts = name, index
+        case ("compressors", index, str(name)) if name in _MACHINE_KEYS:
+            parts = _RENAMED.get(name, name), index
+        case ("trailer", "volume"):
+            parts = "volume", banks
+        case ("time_fill", "shifts", index, "start"):
+            parts = "time_fill", "start", index
+    try:
+        return column_of(keys.join(parts), PLANT)
+    except KeyError:
+        raise InputError(
+            f"{key}: it cannot be varied within one search; sweep it with -m"
+        ) from None
+
+
+def _setting(
+    study: Study, period: Period, highest: Mapping[str, float], commands: Record, tolerance: float
+) -> Setting:
+    """Return what all designs share. Past the period's end, its last day's weather comes again."""
+    station, table = station_of(study), gas_table(Fluid.of(study.gas))
+    tops = [value for key, value in highest.items() if key.endswith("cut_out")]
+    if station.time_fill:
+        tops += [post_pressure(study), highest.get("dispenser.stop.pressure", 0.0)]
+    suctions = None
+    if trailer := station.trailer:
+        lowest = min(
+            trailer.empty_at, EMPTIEST * trailer.pressure if EMPTY_AT in highest else math.inf
+        )
+        suctions = float(lowest), WARMED * highest.get("station.trailer.pressure", trailer.pressure)
+    vehicles, tanks = np.array(period.vehicles, VEHICLE), [each.vehicle for each in study.arrivals]
+    vehicles["tank"], parks = vehicles["kind"], vehicles["leaves"] > 0
+    if parks.any():
+        vehicles["tank"][parks] = len(tanks) + np.take(
+            like_tanks(study), vehicles["kind"][parks].astype(int)
+        )
+    is_depot = bool(station.trailer or station.time_fill)
+    is_overrun = vehicles["leaves"].max(initial=0.0) > period.seconds
+    return Setting(
+        table,
+        extras_for(study, always=is_depot),  # so that there is one kernel for them all
+        True if is_depot else None,
+        *machine_maps(
+            study, period.hours, period.weather, float(max([*tops, station.top])), suctions
+        ),
+        np.array(
+            [
+                tank_record(tank, table, fastest)
+                for fastest in FASTEST_MODES[: 1 + parks.any()]
+                for tank in tanks
+            ],
+            TANK,
+        ),
+        vehicles,
+        np.append(period.weather, period.weather[-24:] if is_overrun else []),
+        np.array([] if commands is None else commands, COMMAND),
+        commands is not None,
+        period.seconds,
+        tolerance,
+    )
 
 
 class Simulator:
@@ -145,21 +230,12 @@ class Simulator:
         station, fluid, highest = station_of(study), Fluid.of(study.gas), highest or {}
         self.study, self.period, self.table = study, period, gas_table(fluid)
         require_gas(fluid, float(period.weather.min()), study.display)
-        tops = [value for key, value in highest.items() if key.endswith("cut_out")]
-        tanks = [tank_record(each.vehicle, self.table, FASTEST_MODE) for each in study.arrivals]
-        self._setting = Setting(
-            self.table,
-            extras_for(study),
-            *machine_maps(study, period.hours, period.weather, float(max([*tops, station.top]))),
-            np.array(tanks, TANK),
-            np.array(period.vehicles.tolist(), VEHICLE),
-            np.array(period.weather, float),
-            np.array([] if commands is None else commands, COMMAND),
-            commands is not None,
-            period.seconds,
-            tolerance,
-        )
+        self._setting = _setting(study, period, highest, commands, tolerance)
+        self.weather = self._setting.weather  # on each hour, until the last vehicle has left
         self.edges = np.append(np.arange(0.0, period.seconds - 1e-6, step), period.seconds)
+        end = self._setting.vehicles["leaves"].max(initial=0.0) + step - 1e-6
+        self._times = np.append(self.edges, np.arange(period.seconds + step, end, step))
+        self._visits = int(max(period.seconds, end) / SHORTEST_VISIT) if station.trailer else 0
         self._template = np.array([plant_record(study)]).view(float)[None]
         self._keys, self._passes = list(highest), 1 + station.repeating
         self._setpoints, self._controls = given_setpoints(station), given_controls(station)
@@ -186,14 +262,19 @@ class Simulator:
 
     def plants(self, values: Floats) -> np.recarray:
         """Return a record of PLANT for each row of values of the keys that vary."""
-        numbers = self._template.repeat(len(values), axis=0)
+        numbers, station = self._template.repeat(len(values), axis=0), station_of(self.study)
         plants = numbers.ravel().view(PLANT)
         is_resized = any(_is_machine_capacity(key) for key in self._keys)
         if is_resized:
             plants["share"] *= plants["capacity"][:, None]
         for key, column in zip(self._keys, values.T, strict=True):
             if not key.startswith(PROGRAMS):
-                numbers[:, _column(key)] = column
+                numbers[:, _column(key, len(station.banks))] = column
+        if station.trailer and EMPTY_AT in self._keys:
+            least = min(station.trailer.empty_at, EMPTIEST * station.trailer.pressure)
+            if (plants["trailer"]["empty_at"] < least * (1 - 1e-9)).any():
+                shown = self.study.display.show(least, PRESSURE)
+                raise InputError(f"{EMPTY_AT}: to vary it below {shown}, give the study that value")
         if is_resized:
             plants["capacity"] = (plants["share"] * (1 - plants["standby"])).sum(axis=1)
             plants["share"] /= plants["capacity"][:, None]
@@ -230,11 +311,11 @@ class Simulator:
         start, count = time.perf_counter(), len(designs)
         plants, totals = np.asarray(designs).view(PLANT), np.zeros(count, TOTALS)
         services = np.zeros((count, len(self.period.vehicles)), SERVICE)
-        moments = np.zeros((count, len(self.edges)), MOMENT)
-        moments["time"] = self.edges
+        course = np.zeros((count, len(self._times)), MOMENT)
+        course["time"], trailers = self._times, np.zeros((count, self._visits), TRAILER)
 
         def work(rows: slice) -> None:
-            workspace = np.zeros(1, WORKSPACE), np.zeros(MAX_HOSES, HOSE)
+            workspace = np.zeros(1, WORKSPACE), np.zeros(SLOTS, HOSE)
             simulate_plants(
                 self._setting,
                 self._passes,
@@ -242,11 +323,13 @@ class Simulator:
                 shifts[rows],
                 *workspace,
                 services[rows],
-                moments[rows],
+                course[rows],
+                trailers[rows],
                 totals[rows],
             )
 
         in_parallel(work, count, self._threads, 2)
         self.seconds += time.perf_counter() - start
-        records = plants, shifts, services, moments, totals
+        moments = folded(course, len(self.edges)) if len(self._times) > len(self.edges) else course
+        records = plants, shifts, services, moments, totals, trailers, course
         return Runs(*(each.view(np.recarray) for each in records))

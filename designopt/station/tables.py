@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from designopt.filling.rules import Event
+from designopt.numerics.compiled import Floats
 from designopt.station.simulator import Runs, Simulator, station_of
 from designopt.units import JOULES_PER_KWH
 
@@ -12,6 +13,7 @@ def vehicle_table(simulator: Simulator, runs: Runs) -> pd.DataFrame:
     """Return a row for each vehicle that came."""
     period, services, banks = simulator.period, runs.services[0], int(runs.plants.banks[0])
     served, vehicles = services.start >= 0, period.vehicles
+    stores = int(runs.plants.stores[0])
     arrival = np.where(vehicles.arrival < 0, services.start, vehicles.arrival)
     reasons = np.array([event.name.lower() for event in Event], object)[
         services.stop_reason.astype(int)
@@ -29,8 +31,11 @@ def vehicle_table(simulator: Simulator, runs: Runs) -> pd.DataFrame:
         "peak_temperature_K": services.peak_temperature,
         "ambient_K": services.ambient,
         **{f"bank_{i + 1}_kg": services.bank_mass[:, i] for i in range(banks)},
-        "direct_kg": services.bank_mass[:, banks],
+        **({"trailer_kg": services.bank_mass[:, banks]} if stores > banks else {}),
+        "direct_kg": services.bank_mass[:, stores],
     }
+    if runs.plants.posts[0]:
+        fills["spare_time_s"] = np.where(vehicles.leaves > 0, services.spare_time, np.nan)
     table = pd.DataFrame(
         {
             "number": np.arange(len(vehicles)) + 1,
@@ -46,6 +51,7 @@ def vehicle_table(simulator: Simulator, runs: Runs) -> pd.DataFrame:
             "stop_reason": np.where(served, reasons, "not served"),
             "underfilled": services.underfilled > 0,
             "undelivered_kg": services.undelivered,
+            "post": vehicles.leaves > 0,
         }
     )
     return table.take(np.flatnonzero(services.came)).reset_index(drop=True)
@@ -55,26 +61,28 @@ def timeline_tables(
     simulator: Simulator, runs: Runs, vehicles: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return each step's first state and its flows, and the mass drawn from each bank."""
-    moments, edges, banks = runs.moments[0], simulator.edges, range(int(runs.plants.banks[0]))
-    now, start = (
-        edges[:-1],
-        np.where(vehicles["served"], vehicles["arrival_s"] + vehicles["wait_s"], np.inf),
-    )
+    plant, moments, period = runs.plants[0], runs.course[0], simulator.period
+    stores = [f"bank_{i + 1}" for i in range(int(plant.banks))]
+    stores += ["trailer"] * int(plant.stores - plant.banks)
+    now: Floats = moments.time[:-1]
+    parked = period.vehicles[period.vehicles.leaves > 0]
+    times, vehicles = period.hours[0] + pd.to_timedelta(now, unit="s"), vehicles[~vehicles["post"]]
+    start = np.where(vehicles["served"], vehicles["arrival_s"] + vehicles["wait_s"], np.inf)
 
     def passed(times: object) -> np.ndarray:
         return np.searchsorted(
             np.sort(np.nan_to_num(np.asarray(times, float), nan=np.inf)), now, side="right"
         )
 
-    weather, drawn = simulator.period.weather, np.diff(moments.drawn, axis=0)
+    weather, drawn = simulator.weather, np.diff(moments.drawn, axis=0)
     timeline = pd.DataFrame(
         {
-            "time": simulator.step_starts,
+            "time": times,
             "time_s": now,
             "ambient_K": np.interp(now, 3600.0 * np.arange(len(weather)), weather),
-            **{f"bank_{i + 1}_MPa": moments.pressure[:-1, i] / 1e6 for i in banks},
-            **{f"bank_{i + 1}_K": moments.temperature[:-1, i] for i in banks},
-            **{f"bank_{i + 1}_kg": moments.mass[:-1, i] for i in banks},
+            **{f"{name}_MPa": moments.pressure[:-1, i] / 1e6 for i, name in enumerate(stores)},
+            **{f"{name}_K": moments.temperature[:-1, i] for i, name in enumerate(stores)},
+            **{f"{name}_kg": moments.mass[:-1, i] for i, name in enumerate(stores)},
             "charging": moments.charging[:-1].astype(int),
             "compressors": moments.loaded[:-1].astype(int),
             "program": moments.program[:-1].astype(int),
@@ -84,10 +92,13 @@ def timeline_tables(
             "energy_kWh": np.diff(moments.work) / JOULES_PER_KWH,
         }
     )
+    if plant.posts:
+        timeline["parked"] = passed(parked["arrival"]) - passed(parked["leaves"])
+        timeline["posts_MPa"] = np.where(moments.manifold > 0, moments.manifold / 1e6, np.nan)[:-1]
     demand = pd.DataFrame(
         {
-            "time": simulator.step_starts,
-            **{f"bank_{i + 1}_kg": np.maximum(drawn[:, i], 0) for i in banks},
+            "time": times,
+            **{f"{name}_kg": np.maximum(drawn[:, i], 0) for i, name in enumerate(stores)},
         }
     )
     lasted = now < runs.totals.duration[0]
@@ -132,4 +143,20 @@ def bank_table(runs: Runs) -> pd.DataFrame:
         }
     return pd.DataFrame(
         {"bank": np.arange(count) + 1} | {name: values[:count] for name, values in columns.items()}
+    )
+
+
+def trailer_table(simulator: Simulator, runs: Runs) -> pd.DataFrame:
+    """Return a row for each trailer. One that still stands there has returned no gas yet."""
+    visits, first = runs.trailers[0][: int(runs.totals.visits[0])], simulator.period.hours[0]
+    if not len(visits):
+        return pd.DataFrame()
+    return pd.DataFrame(
+        {
+            "trailer": np.arange(len(visits)) + 1,
+            "arrived": first + pd.to_timedelta(visits.arrived.round(), unit="s"),
+            "left": first + pd.to_timedelta(visits.left.round(), unit="s"),
+            "delivered_kg": visits.brought - visits.returned,
+            "returned_kg": np.where(np.isnan(visits.left), np.nan, visits.returned),
+        }
     )

@@ -1,5 +1,7 @@
 """The gas that a vehicle takes, which gives a day's count of them and how empty they come."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -61,7 +63,13 @@ class FillSizes:
     spread, where an unbounded one would have to be cut off at the size of the tank.
     """
 
-    def __init__(self, study: Study, size: FillSize, ambients: Floats) -> None:
+    def __init__(
+        self,
+        study: Study,
+        size: FillSize,
+        ambients: Floats,
+        filled: Callable[[Study, Floats], Floats] = _filled,
+    ) -> None:
         tanks = {each.name: each.vehicle for each in study.arrivals}
         self._tank = np.array([list(tanks).index(each.name) for each in study.arrivals])
         self._pressures = np.array(
@@ -72,7 +80,7 @@ class FillSizes:
             for (name, tank), pressures in zip(tanks.items(), self._pressures, strict=True)
         }
         trial = study.model_copy(update={"fleet": Fleet.model_construct(vehicles=members)})
-        masses = _filled(trial, ambients.round()).reshape(len(ambients), *self._pressures.shape)
+        masses = filled(trial, ambients.round()).reshape(len(ambients), *self._pressures.shape)
         self._masses = np.maximum.accumulate(np.nan_to_num(masses), axis=2)
         most = self._masses[:, self._tank, -1] @ [each.share for each in study.arrivals]
         if size.mean >= most.min():

@@ -49,17 +49,23 @@ def days_in(text: str) -> Mask:
     return _named(spelt, DAYS, "a day or a range of them; write it as in sat or mon-fri")
 
 
+def span_of(text: str) -> tuple[int, int]:
+    """Return the minutes of the day at which a text such as `22:00-06:30` begins and ends."""
+    ends = [re.fullmatch(r"(\d\d?)(?::([0-5]\d))?", end) for end in re.split(_TO, text.strip())]
+    minutes = [60 * int(end[1]) + int(end[2] or 0) for end in ends if end]
+    if len(ends) != 2 or len(set(minutes)) != 2 or max(minutes) > MINUTES:
+        raise ValueError(f"'{text}' is not a span of the day; write it as in 06:00-09:30")
+    return minutes[0], minutes[1]
+
+
 def minutes_in(text: str) -> Mask:
     """Mark the minutes of a day from the first time up to the second.
 
     >>> int(minutes_in("22:00-06:30").sum())
     510
     """
-    ends = [re.fullmatch(r"(\d\d?)(?::([0-5]\d))?", end) for end in re.split(_TO, text.strip())]
-    minutes = [60 * int(end[1]) + int(end[2] or 0) for end in ends if end]
-    if len(ends) != 2 or len(set(minutes)) != 2 or max(minutes) > MINUTES:
-        raise ValueError(f"'{text}' is not a span of the day; write it as in 06:00-09:30")
-    return _from_to(minutes[0], minutes[1] - 1, MINUTES)
+    first, end = span_of(text)
+    return _from_to(first, end - 1, MINUTES)
 
 
 def mask(months: Sequence[str], days: Sequence[str], hours: Sequence[str]) -> Mask:

@@ -108,6 +108,8 @@ FILL_METRICS = {
         Metric("discharge_temperature", "Hottest discharge", units.TEMPERATURE, 1),
     )
 }
+_TRAILERS = units.Dimension("haulage", "1/kg", "trailers/t", 1e-3, "1.5")
+_HOURS = units.Dimension("time", "s", "h", 3600.0, "1 h")
 # A station's figures over a period. Those of a fill are its vehicles' means, or the extreme.
 STATION_METRICS = {
     name: FILL_METRICS[name]
@@ -129,6 +131,14 @@ STATION_METRICS = {
         Metric("starts_per_day", "Starts a day", units.RATIO, 1),
         Metric("storage_use", "Storage use", units.RATIO, 3, maximise=True),
         Metric("cost_per_kg", "Cost per kg", units.RATIO, 4),
+    )
+}
+# Those of a station with a trailer, and of one with posts.
+DEPOT_METRICS = {
+    metric.name: metric
+    for metric in (
+        Metric("haulage", "Haulage", _TRAILERS, 3),
+        Metric("spare_time", "Least time to spare at the posts", _HOURS, 2, maximise=True),
     )
 }
 # Those that a search works out from all of its days together.

@@ -21,7 +21,7 @@ _SHOWN_BY = {
     "temperature": ("ambient.temperatures.0", "weather.temperature"),
     "dispenser_flow": _DISPENSER_FLOWS,
     "compressor_flow": ("station.capacity", "station.compressors.0.capacity"),
-    "volume": ("station.banks.0.volume", "vehicle.volume"),
+    "volume": ("station.banks.0.volume", "station.trailer.volume", "vehicle.volume"),
     "power": ("compressor.rated_power",),
     "motor": ("compressor.motor", "station.compressors.0.motor"),
 }

@@ -16,7 +16,7 @@ from designopt.study.own_units import display_of
 from designopt.study.quantities import Name
 from designopt.study.sections.calibration import Calibration
 from designopt.study.sections.costs import Costs
-from designopt.study.sections.demand import Demand
+from designopt.study.sections.demand import SOURCES, Demand
 from designopt.study.sections.dispatching import Dispatching
 from designopt.study.sections.optimizer import SIZES, Nsga2, Optimizer, Pso, given_sizes
 from designopt.study.sections.recommendation import Recommendation
@@ -103,6 +103,21 @@ class Study(FillInputs):
                 )
         if weights is not None and not any(weights.values()):
             raise KeyProblem(("optimizer", "weights"), "at least one weight must be above 0")
+        return self
+
+    @model_validator(mode="after")
+    def _check_posts(self) -> Self:
+        station, stop = self.station, self.dispenser.stop
+        if station and station.time_fill and not (stop.pressure or stop.fill_ratio):
+            problem = "missing; time-fill posts need a pressure or a fill_ratio to stop at"
+            raise KeyProblem(("dispenser", "stop"), problem)
+        for name in SOURCES if station and not station.banks and self.demand else ():
+            if getattr(self.demand, name):
+                raise KeyProblem(
+                    ("demand", name),
+                    "these vehicles come to hoses, which need station.banks; those at the posts "
+                    "are given by station.time_fill.vehicles and demand.fill_size",
+                )
         return self
 
     @property

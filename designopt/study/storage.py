@@ -1,4 +1,4 @@
-"""The keys of a station's storage banks."""
+"""The keys of a station's storage: its banks, and a trailer that feeds it."""
 
 import math
 from typing import TYPE_CHECKING, Annotated, ClassVar, Self
@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, Self
 from pydantic import Field, model_validator
 
 from designopt import units
-from designopt.study.fields import Fact, KeyProblem, Number, Section
-from designopt.study.quantities import Pressure, RatedPressure
+from designopt.study.fields import Fact, KeyProblem, Number, Section, default
+from designopt.study.quantities import Duration, Pressure, RatedPressure
 from designopt.study.sections.vehicle import FixedTemperatureWall, LumpedWall
 from designopt.units import as_typed
 from designopt.units.dial import Dial
@@ -91,6 +91,33 @@ class StorageBank(Section):
                     as_typed(p, units.PRESSURE) for p in (getattr(self, name), self.cut_out)
                 )
                 raise KeyProblem((name,), f"{value} must not be above the cut-out, {top}")
+        return self
+
+
+class Trailer(Section):
+    """The trailers that bring a station's gas, one at a time."""
+
+    volume: Annotated[float, Number(units.VOLUME, "10 L", "1000 m^3")]
+    """Its water volume, as in `4500 L` or `9 x 2400 L`."""
+    pressure: Pressure
+    """As it arrives, at the air's temperature."""
+    empty_at: Pressure
+    """It is sent back on falling to this."""
+    swap: Duration = default("0 s")
+    """From one trailer to the next, with no supply in between."""
+    dispense: bool = False
+    """Whether vehicles draw on it first, as the lowest bank."""
+    vessel_volume: Annotated[float, Fact(units.VOLUME, "1 L", "1000 m^3")] | None = None
+    """Of one steel vessel. By default, the 2400 L of `9 x 2400 L`, or else 75 L."""
+    cylinder: Cylinder | None = None
+    """The vessel that it is made of. By default, a steel one that suits its pressure."""
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if self.empty_at >= self.pressure:
+            low, high = (as_typed(p, units.PRESSURE) for p in (self.empty_at, self.pressure))
+            problem = f"{low} must be below station.trailer.pressure, {high}, at which it arrives"
+            raise KeyProblem(("empty_at",), problem)
         return self
 
 

@@ -19,6 +19,8 @@ def _checked_by(read: Callable[[str], object]) -> BeforeValidator:
 
 
 MonthList = Annotated[tuple[Annotated[str, _checked_by(calendar.months_in)], ...], OneOrMore]
+DayList = Annotated[tuple[Annotated[str, _checked_by(calendar.days_in)], ...], OneOrMore]
+Span = Annotated[str, _checked_by(calendar.minutes_in)]
 
 
 class When(Section):
@@ -26,9 +28,9 @@ class When(Section):
 
     months: MonthList = ()
     """As in `jun-aug`. By default, all."""
-    days: Annotated[tuple[Annotated[str, _checked_by(calendar.days_in)], ...], OneOrMore] = ()
+    days: DayList = ()
     """As in `mon-fri`. By default, all."""
-    hours: Annotated[tuple[Annotated[str, _checked_by(calendar.minutes_in)], ...], OneOrMore] = ()
+    hours: Annotated[tuple[Span, ...], OneOrMore] = ()
     """As in `06:00-09:00`. `22:00-06:00` means both ends of each day named. By default, all."""
 
     def mask(self) -> calendar.Mask:

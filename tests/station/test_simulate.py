@@ -250,3 +250,45 @@ def test_the_cost_of_a_kg():
 def test_a_bad_station_is_named(changes, message):
     with pytest.raises(InputError, match=message):
         simulate(ready_for("simulate", car(**changes)))
+
+
+def three_trucks(tmp_path, **changes):
+    """They come together to a bank that cannot fill even one."""
+    log = tmp_path / "log.csv"
+    log.write_text("time\n06:00:00\n06:00:05\n06:00:10\n")
+    bank = {"volume": "10 x 50 L", "cut_in": "200 bar", "cut_out": "280 bar"}
+    station = {"banks": [bank], "capacity": "300 kg/h", "hoses": 3, "direct_fill": True}
+    study = car(
+        vehicle__volume="500 L",
+        dispenser__stop={"fill_ratio": 0.9, "flow": "0.01 kg/s"},
+        station=station | changes,
+        demand={"log": log},
+    )
+    return simulate(study)
+
+
+def test_vehicles_may_wait_their_turn_at_the_compressor(tmp_path):
+    assert three_trucks(tmp_path).vehicles["fill_ratio"].min() < 0.5
+    result = three_trucks(tmp_path, direct_queue=True, min_rest="30 min")
+    rows = result.vehicles
+    assert list(rows["fill_ratio"]) == pytest.approx([0.9] * 3, rel=1e-5)
+    ends = (rows["arrival_s"] + rows["fill_time_s"]).sort_values()
+    turns = rows["direct_kg"][ends.index] / (300 / 3600)
+    assert list(ends.diff()[1:]) == pytest.approx(list(turns[1:]), rel=1e-6)  # with no pause
+    assert list(ends.index[1:]) == sorted(ends.index[1:])
+    assert result.figures["compressor_starts"] == 1
+    assert result.figures["mass_balance_error"] < 1e-6
+
+
+def test_nobody_waits_for_a_compressor_that_is_out_of_service(tmp_path):
+    out = {"capacity": None, "compressors": [{"capacity": "300 kg/h", "out_of_service": True}]}
+    assert three_trucks(tmp_path, direct_queue=True, **out).vehicles["fill_time_s"].max() < 600
+
+
+def test_thirty_two_hoses_fill_as_one_does_from_very_large_banks():
+    sizes = {f"station__banks__{i}__volume": "1e6 m^3" for i in range(3)}
+    rush = {"vehicles_per_day": 900, "hourly_profile": [1] + [0] * 23}
+    many = simulate(car(**sizes, station__hoses=32, demand=rush))
+    one = simulate(car(**sizes, demand={"vehicles_per_day": 1})).vehicles["filled_mass_kg"][0]
+    assert many.timeline["filling"].max() > 20
+    assert list(many.vehicles["filled_mass_kg"]) == pytest.approx([one] * 900, rel=3e-4)

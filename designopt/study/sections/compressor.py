@@ -48,7 +48,7 @@ class _Compressor(Section):
     stages: Annotated[int, Count(1, MAX_STAGES)] = 3
     """Each has a cooler after it."""
     suction_pressure: Pressure
-    """The gas enters at this and at ambient."""
+    """The gas enters at this and at ambient. It is required, unless a trailer feeds the station."""
     cooler_approach: Approach = default("0 K")
     """How far above ambient the coolers leave the gas."""
     cooler_drop_ratio: Annotated[float, Number(units.RATIO, 0, 0.2)] = 0.0

@@ -48,6 +48,8 @@ class Costs(Section):
     """The maintenance of each compressor. It needs no lifetime."""
     lost_margin: Annotated[Price, Per(units.MASS, example="0.4 EUR/kg")] | None = None
     """What is lost on gas that vehicles had room for, but did not get."""
+    haulage: Annotated[Price, Per("", example="300 EUR")] | None = None
+    """For each of the trailers of `station.trailer`."""
 
     @model_validator(mode="after")
     def _check_lifetime(self) -> Self:
@@ -61,7 +63,7 @@ class Costs(Section):
 
     @property
     def currencies(self) -> list[str]:
-        prices = [self.storage, self.compressor, self.other, self.lost_margin]
+        prices = [self.storage, self.compressor, self.other, self.lost_margin, self.haulage]
         return [price.currency for price in (*prices, *dict(self.upkeep or {}).values()) if price]
 
     @property

@@ -13,7 +13,7 @@ from designopt.tables.form import TableFile
 from designopt.tables.times import DateOrder
 
 MAX_A_DAY = 5_000  # generated vehicles
-_SOURCES = ("log", "vehicles_per_day", "throughput", "back_to_back")
+SOURCES = ("log", "vehicles_per_day", "throughput", "back_to_back")
 Weights = tuple[Annotated[float, Number(units.RATIO, 0, 1e9)], ...]
 
 
@@ -82,7 +82,8 @@ class Demand(Timed):
     """Seven weights, from Monday, for how busy each day is. By default they are equal."""
     day_to_day: Annotated[float, Number(units.RATIO, 0, 1, hint=" (write 20%)")] | None = None
     """The standard deviation of a day's count of vehicles, as a share of the mean for its weekday.
-    Without it, `simulate` makes every such day as busy as the next."""
+    Without it, `simulate` makes every such day as busy as the next. At time-fill posts the
+    count is fixed, and what the vehicles have used varies instead."""
     fill_size: FillSize | None = None
     """What a generated vehicle takes. It sets each arrival pressure, in place of the tank's."""
     back_to_back: bool = False
@@ -94,7 +95,7 @@ class Demand(Timed):
 
     @model_validator(mode="after")
     def _check_source(self) -> Self:
-        given = [name for name in _SOURCES[:-1] if getattr(self, name) is not None]
+        given = [name for name in SOURCES[:-1] if getattr(self, name) is not None]
         given += ["back_to_back"] * self.back_to_back
         if len(given) != 1:
             spare = next((name for name in given if name != "log"), None)

@@ -177,7 +177,7 @@ class Dispenser(Section):
     alternatives: ClassVar = (("line", "rated_flow"), ("line", "rated_at"))
 
     line: Annotated[Line, Field(discriminator="model")]
-    """What sets the flow. Give this or `rated_flow`."""
+    """What sets the flow. Give this or `rated_flow`. Time-fill posts need neither."""
     rated_flow: RatedFlow | None = None
     """The peak flow from the top bank into an empty tank. It sizes a `valve` as the line."""
     rated_at: BankState | None = None

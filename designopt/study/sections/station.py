@@ -1,4 +1,4 @@
-"""The section `station`: finite banks, the priority panel and the hoses."""
+"""The section `station`: finite banks, the priority panel, the hoses, and any trailer or posts."""
 
 from typing import Annotated, ClassVar, Self
 
@@ -10,17 +10,22 @@ from designopt.study.installed import Draw, InstalledCompressor, Machines, check
 from designopt.study.programs import MAX_PROGRAMS, Program, check_programs
 from designopt.study.quantities import Duration, Flow
 from designopt.study.sections.cascade import MAX_BANKS
-from designopt.study.storage import Cylinder, StorageBank
+from designopt.study.storage import Cylinder, StorageBank, Trailer
+from designopt.study.time_fill import TimeFill
 
-MAX_HOSES = 12
+MAX_HOSES = 32
 _PLAIN = InstalledCompressor.model_validate({"name": "A", "capacity": "1 kg/s"})
 
 
 class Station(Section):
     alternatives: ClassVar = (("capacity", "compressors"),)
 
-    banks: Annotated[tuple[StorageBank, ...], Field(min_length=1, max_length=MAX_BANKS)]
-    """From low to high. One bank is a buffer."""
+    banks: Annotated[tuple[StorageBank, ...], Field(max_length=MAX_BANKS)] = ()
+    """From low to high. One bank is a buffer. Only a depot with `time_fill` may have none."""
+    trailer: Trailer | None = None
+    """Trailers that bring the gas, in place of a pipeline."""
+    time_fill: TimeFill | None = None
+    """Posts that the compressor feeds, once the hoses and the banks have what they need."""
     cylinder: Cylinder | None = None
     """The vessel that banks are made of, so that their walls scale with their size. Without one
     they are adiabatic."""
@@ -43,6 +48,9 @@ class Station(Section):
     """From one fill's end to the next one's start on that hose."""
     direct_fill: bool = False
     """Whether the compressor tops up a vehicle that the banks cannot fill."""
+    direct_queue: bool = False
+    """Whether such a vehicle waits its turn while the compressor is busy or resting. Otherwise it
+    leaves with what it has."""
     fill_while_charging: bool = True
     """Whether vehicles fill while the compressor runs."""
     repeating: bool = False
@@ -56,6 +64,18 @@ class Station(Section):
     def _check_direct_fill(self) -> Self:
         if self.direct_fill and not self.fill_while_charging:
             raise KeyProblem(("direct_fill",), "needs fill_while_charging to be true")
+        return self
+
+    @model_validator(mode="after")
+    def _check_banks(self) -> Self:
+        if not (self.banks or self.time_fill):
+            raise KeyProblem(("banks",), "missing; give at least one, or give time_fill")
+        if self.trailer and len(self.banks) == MAX_BANKS:
+            raise KeyProblem(("banks",), f"beside a trailer, the limit is {MAX_BANKS - 1}")
+        for index, machine in enumerate(self.compressors or () if self.trailer else ()):
+            if machine.suction_pressure:
+                problem = "the trailer sets it; leave it out"
+                raise KeyProblem(("compressors", index, "suction_pressure"), problem)
         return self
 
     @model_validator(mode="after")
@@ -86,6 +106,6 @@ class Station(Section):
 
     @property
     def top(self) -> float:
-        """The highest cut-out of any bank, under any program."""
+        """The highest cut-out of any bank, under any program; 0 with no banks."""
         programmed = [b.cut_out for program in self.programs or () for b in program.banks]
-        return max([*(bank.top for bank in self.banks), *filter(None, programmed)])
+        return max([*(bank.top for bank in self.banks), *filter(None, programmed)], default=0.0)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from designopt.outputs.report.page import plain_page
 from designopt.outputs.runs import Contents
-from designopt.outputs.runs.simulate.text import cards, tables, vehicle_rows
+from designopt.outputs.runs.simulate.text import cards, tables, trailer_rows, vehicle_rows
 from designopt.outputs.tables import read_table
 from designopt.station.run import SimulateResult
 from designopt.study.schema import Study
@@ -15,9 +15,9 @@ from designopt.tariffs.billing import bill_summary
 from designopt.units import MASS
 
 TABLE, PICTURE = "station.csv", "timeline.png"
-# Each of a result's tables, and a column that it must have.
-_ALWAYS = {"vehicles": "wait_s", "timeline": "time_s", "drawn": "bank_1_kg", "banks": "bank"}
-_OPTIONAL = {"compressors": "starts", "bill": "cost"}
+# Each of a result's tables, and a column that it must have. A depot draws on no bank.
+_ALWAYS = {"vehicles": "wait_s", "timeline": "time_s", "drawn": "", "banks": "bank"}
+_OPTIONAL = {"compressors": "starts", "bill": "cost", "trailers": "delivered_kg"}
 FILES = (TABLE, PICTURE, *(f"{name}.csv" for name in _ALWAYS | _OPTIONAL))
 
 
@@ -39,7 +39,7 @@ def read(folder: Path, study: Study, summary: dict[str, Any]) -> SimulateResult:
     names = read_table(folder / TABLE, ["delivered_kg"]).columns
     kept = {name: column for name, column in _OPTIONAL.items() if (folder / f"{name}.csv").exists()}
     found = {
-        name: read_table(folder / f"{name}.csv", [column])
+        name: read_table(folder / f"{name}.csv", [column] if column else [])
         for name, column in (_ALWAYS | kept).items()
     }
     figures = pd.Series({name: summary[name] for name in names}, dtype=object)
@@ -53,11 +53,16 @@ def headline(result: SimulateResult) -> list[dict[str, str]]:
 
 def page(result: SimulateResult, folder: Path) -> str:
     """Return the run's report."""
+    display = result.study.display
+    banks = (
+        f"Figures for each {display.unit(MASS)} count the gas by which the banks end fuller or "
+        "emptier. "
+    )
     return plain_page(
         result,
-        f"Figures for each {result.study.display.unit(MASS)} count the gas by which the banks end "
-        f"fuller or emptier. Pressures are in {result.study.display.dial.label}.",
+        banks * (len(result.banks) > 0) + f"Pressures are in {display.dial.label}.",
         cards=cards(result),
         pictures={"Timeline": folder / PICTURE},
-        tables=tables(result) | {"Vehicles": vehicle_rows(result)},
+        tables=tables(result)
+        | {"Trailers": trailer_rows(result), "Vehicles": vehicle_rows(result)},
     )

@@ -44,6 +44,9 @@ def timeline_figure(result: SimulateResult) -> Figure:
         t=timeline["time_s"] / seconds,
         present=timeline["filling"] + timeline["waiting"],
     )
+    end = days * 86_400
+    if "parked" in table:  # the last night is drawn to its end
+        end = max(end, table["time_s"].iloc[-1] + step)
     course, daily = _Course(table, table, table, False), table.groupby(table["time_s"] // 86_400)
     if days > DETAILED_DAYS:
         course = _Course(_by_day(daily.min()), _by_day(daily.max()), _by_day(daily.mean()), True)
@@ -55,7 +58,7 @@ def timeline_figure(result: SimulateResult) -> Figure:
     _fill_ratios(fills, vehicles[vehicles["served"]], seconds)
     fills.set(
         xlabel=f"Time from {str(timeline['time'].iloc[0])[:10]} ({unit})",
-        xlim=(0, days * 86_400 / seconds),
+        xlim=(0, end / seconds),
     )
     if 0.5 <= days <= 3:
         fills.xaxis.set_major_locator(MultipleLocator(3 if days < 1.5 else 6))
@@ -81,8 +84,14 @@ def _pressures(panel: Axes, study: Study, course: _Course) -> None:
         panel.plot(mean["t"], line, color=colour, linewidth=1, label=f"bank {bank + 1}")
         panel.fill_between(mean["t"], low, high, color=colour, alpha=0.2, linewidth=0)
         panel.step(mean["t"], in_force[..., bank], ":", where="post", color=colour, linewidth=0.9)
+    others = ("trailer_MPa", "trailer", "0.25"), ("posts_MPa", "emptiest at the posts", "0.55")
+    for column, label, colour in (each for each in others if each[0] in mean):
+        low, high, line = (display.column(of[column], PRESSURE) for of in course[:3])
+        panel.plot(mean["t"], line, color=colour, linewidth=1.2, label=label)
+        panel.fill_between(mean["t"], low, high, color=colour, alpha=0.2, linewidth=0)
     whose = "" if is_stepped or len(setpoints) == 1 else "the banks' own "
-    panel.plot([], [], "k:", linewidth=0.9, label=f"{whose}cut-in and cut-out")
+    if setpoints.size:
+        panel.plot([], [], "k:", linewidth=0.9, label=f"{whose}cut-in and cut-out")
     if course.is_daily:
         panel.fill_between([], [], color="k", alpha=0.2, linewidth=0, label="daily range")
     panel.legend(
@@ -129,12 +138,15 @@ def _power(panel: Axes, course: _Course) -> None:
 
 def _queue(panel: Axes, course: _Course) -> None:
     high = course.high
-    for label, bottom, top, colour in (
-        ("filling", 0, high["filling"], PALETTE[4]),
+    bands = [
+        ("filling", 0 * high["filling"], high["filling"], PALETTE[4]),
         ("waiting", high["filling"], high["present"], PALETTE[5]),
-    ):
+    ] * ("bank_1_MPa" in high)
+    if "parked" in high:
+        bands.append(("at the posts", high["present"], high["present"] + high["parked"], "0.7"))
+    for label, bottom, top, colour in bands:
         panel.fill_between(high["t"], bottom, top, step="post", color=colour, lw=0, label=label)
-    panel.legend(loc="upper left", ncols=2)
+    panel.legend(loc="upper left", ncols=3)
     panel.locator_params(axis="y", integer=True)
     panel.set_ylabel("Most vehicles" if course.is_daily else "Vehicles")
     panel.set_ylim(0, 1.35 * max(panel.get_ylim()[1], 1))  # room for the legend
@@ -144,7 +156,8 @@ def _fill_ratios(panel: Axes, served: pd.DataFrame, seconds: float) -> None:
     size = float(np.clip(50 / max(len(served), 1) ** 0.5, 0.5, 5))
     for short, label, colour in ((False, "filled", PALETTE[0]), (True, "under-filled", PALETTE[5])):
         rows = served[served["underfilled"] == short]
-        times = rows["arrival_s"] / seconds
+        stays = (rows["fill_time_s"] + rows.get("spare_time_s", np.nan)).fillna(0)  # at a post
+        times = (rows["arrival_s"] + stays) / seconds
         panel.plot(times, rows["fill_ratio"], ".", markersize=size, color=colour, label=label)
     if served["underfilled"].any():
         panel.legend(loc="lower left", ncols=2, markerscale=5 / size, frameon=True)
