@@ -16,7 +16,7 @@ from designopt.search.station.seeds import Done, cheapest, corners, distinct, ed
 from designopt.search.station.space import StationSpace
 
 CONFIDENCE = 0.85  # of the interval that must lie within each limit, so 92.5% on the side at risk
-RESERVE = 0.1  # of each allowance, since the best of many designs is partly the luckiest
+RESERVE = 0.04  # of each allowance, since the best of many designs is partly the luckiest
 TRIAL_DAYS = 56  # for which an owner may watch new settings
 CAUTION = 0.15  # of the saving, that it costs to lie an allowance beyond a limit in such a trial
 SHORTFALLS = (-0.6, -0.45, -0.3, -0.1, 0.2, 1.0, 3.0, 8.0)  # of the finalists, in the search
