@@ -17,6 +17,7 @@ station:
   hoses: 4
   changeover: 2 min
   direct_fill: true
+  direct_queue: true
 demand:
   throughput: 1000 GGE/day
   hourly_profile: [1, 1, 1, 1, 2, 5, 8, 7, 5, 4, 4, 4, 4, 4, 5, 7, 8, 7, 5, 3, 2, 2, 1, 1]
