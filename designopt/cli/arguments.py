@@ -12,9 +12,9 @@ Find the pressures at which to run the storage banks of a compressed natural gas
 station, and what each choice costs in electricity, in gas delivered and in waiting."""
 _START = """\
 to start:
-  designopt init station.yaml         write a study, and put your station's figures in it
-  designopt recommend station.yaml    get settings to dial, and what they save
-  designopt optimize station.yaml     or see every trade-off, to design a station
+  designopt init station.yaml                      write a study; put your figures in it
+  designopt optimize station.yaml search=station   get its front, and a sheet to dial
+  designopt recommend station.yaml                 the sheet, and what else would pay
 
 `designopt COMMAND --help` says more.
 Exit status: 0 done, 2 bad input, 3 no feasible answer."""

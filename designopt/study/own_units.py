@@ -59,6 +59,8 @@ def display_of(study: FillInputs, chosen: Units) -> Display:
     by_dimension[units.PRESSURE_RATE] = f"{difference}/min"
     if spelt.get("length") == "in":
         by_dimension[units.AREA] = "in²"
+        if spelt["temperature"] == "°F":
+            by_dimension |= {units.CONDUCTANCE: "Btu/h/°F", units.HEAT_CAPACITY: "Btu/°F"}
     basis = study.gas_basis
     return Display(
         dial,

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from designopt import InputError, load_study, report, save
+from designopt import InputError, load_study, report, save, units
 from designopt.outputs.plots import plot
 from designopt.outputs.saving import load_result
 from designopt.sampling.sensitivity import sensitivity, sobol_indices
@@ -93,3 +93,10 @@ def test_a_missing_library_and_an_odd_sample_are_explained(monkeypatch):
     monkeypatch.setitem(sys.modules, "SALib.analyze.sobol", None)
     with pytest.raises(InputError, match="pip install SALib"):
         sensitivity(car())
+
+
+def test_a_us_study_sees_its_ranges_in_us_units():
+    display = load_study(None, {"units": "us"}).display
+    assert display.show(180, units.CONDUCTANCE) == "341.2 Btu/h/°F"  # 1 W = 3.412 Btu/h
+    assert display.show(30e3, units.HEAT_CAPACITY) == "15.8 Btu/°F"
+    assert display.show(645.16e-6, units.AREA) == "1 in²"
