@@ -121,10 +121,10 @@ def _init_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--units", choices=("us", "metric"), help="the units of the study")
     parser.add_argument(
         "--kind",
-        choices=("fast-fill", "time-fill", "trailer"),
+        choices=("fast-fill", "time-fill", "trailer", "new-build"),
         default="fast-fill",
-        help="a fast-fill station on a pipeline (the default), a depot with time-fill posts, or a "
-        "station that trailers feed",
+        help="a fast-fill station on a pipeline (the default), a depot with time-fill posts, a "
+        "station that trailers feed, or one that is yet to be designed from a catalogue",
     )
     _add_overwrite(parser, "the file if it exists")
 

@@ -15,6 +15,7 @@ from designopt.units import TEMPERATURE
 from designopt.units.dial import Dial
 
 _FIGURES = "work", "filled_mass", "fill_ratio", "fill_time", "final_temperature", "starts_per_day"
+_NUMBERED = ("design", *"0123456789")
 
 
 def run(options: Namespace) -> int:
@@ -32,6 +33,8 @@ def run(options: Namespace) -> int:
     screen.show(table)
     for name in (name for name in source if name.startswith("program_")):
         screen.say(f"Program {name.partition('_')[2]}, {source[name]}")
+    for name in (name for name in source if name.startswith("design") and name.endswith(_NUMBERED)):
+        screen.say(source[name])
     screen.say("The rounded design, evaluated again:")
     screen.show_rows([_result(setpoints, row) for row in setpoints.results.to_dict("records")])
     notes = setpoints.notes[len(objections) :]

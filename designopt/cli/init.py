@@ -19,6 +19,7 @@ def run(flags: Namespace) -> int:
         path.parent.mkdir(parents=True, exist_ok=True)
         write_atomically(path, _FOR_EDITORS.encode() + study.read_bytes())
     print(f"Wrote {path}. Put in your own figures, then run:")
-    for command in ("simulate", "recommend", *(() if kind else ("fill", "optimize"))):
+    commands = "simulate", "recommend", *(() if kind else ("fill", "optimize"))
+    for command in ("optimize",) if flags.kind == "new-build" else commands:
         print(f"  {command_line(command, path)}")
     return 0

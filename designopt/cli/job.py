@@ -19,6 +19,7 @@ from designopt.cli.overrides import as_settings
 from designopt.cli.status import describe_failure
 from designopt.errors import InputError
 from designopt.loading.assembly import drop_other_models_keys, finish_study, ready_for
+from designopt.loading.changes import keep_terms
 from designopt.numerics.threads import available_threads
 from designopt.outputs import run_folder, sweep_folder
 from designopt.study import keys
@@ -59,6 +60,8 @@ class Task:
             raise InputError(f"{error.full_key}: {str(error).splitlines()[0]}") from None
         if "optimizer" in (self.swept or ()):  # each job takes the keys that are its own
             drop_other_models_keys(data, ("optimizer",), keep=())
+        if self.file and settings.get("search") == "design":
+            keep_terms(data, self.file.data.get("search"))
         changed = [keys.split(key.lstrip("~")) for key in settings]
         study = ready_for(self.command, finish_study(data, self.file, changed))
         if self.file and "experiment" in settings:

@@ -9,8 +9,11 @@ from designopt.cli import screen
 from designopt.cli.recommend import show_advice
 from designopt.cli.status import command_line
 from designopt.outputs.advice.files import SHEET
+from designopt.outputs.design.reading import reading_of
+from designopt.outputs.design.sheet import first_design
 from designopt.outputs.run_folder import CHECKPOINT
 from designopt.outputs.runs.optimize.reading import BASELINES, Reading
+from designopt.search.design.result import DesignResult
 from designopt.search.result import OptimizeResult
 from designopt.search.run import optimize
 from designopt.search.station.advice import Advice
@@ -23,6 +26,9 @@ def compute(study: Study, folder: Path, alone: bool) -> OptimizeResult:
 
 
 def present(result: OptimizeResult, folder: Path) -> None:
+    if isinstance(result, DesignResult):
+        _present_design(result, folder)
+        return
     reading = Reading.of(result)
     name, pick = next(iter(reading.named[result.central_case].items()))
     verdict = result.verdict(pick)
@@ -72,6 +78,27 @@ def _present_station(reading: Reading, advice: Advice, folder: Path) -> None:
     screen.say(f"Results: {folder} ({SHEET} to print, report.html, pareto.png, pareto.csv)")
     export = command_line("export", folder, "--pick", name, "--to", "chosen.yaml")
     screen.say(f"This design, or any other by its id: {export}")
+
+
+def _present_design(result: DesignResult, folder: Path) -> None:
+    reading, first = reading_of(result), first_design(result)
+    screen.say(f"{result.study.name}: {reading.effort}", "bold")
+    screen.say(first["verdict"], "bold green" if first["found"] else "bold")
+    for remark in first["remarks"]:
+        screen.say(remark)
+    for rows in first["sections"].values():
+        screen.show_rows(rows, (0, 2) if {"Item", "From"} & {*rows[0]} else (0,))
+    screen.say("Along the front, from the cheapest:")
+    columns = (*reading.listed_settings.values(), *reading.figures.values())
+    grid = screen.table("id", *map(screen.stacked, columns))
+    for _, design in pd.concat([result.front, result.baselines]).iterrows():
+        number = "today" if pd.isna(design["design_id"]) else f"{design['design_id']:.0f}"
+        grid.add_row(number, *reading.cells(design).values())
+    screen.show(grid)
+    screen.warn(result.warnings)
+    screen.say(f"Results: {folder} ({SHEET} to print, report.html, pareto.png, pareto.csv)")
+    export = command_line("export", folder, "--pick", "1", "--to", "chosen.yaml")
+    screen.say(f"This design, or any other by its id, as a whole study: {export}")
 
 
 def _named_designs(reading: Reading, pick: pd.Series) -> Table:

@@ -14,6 +14,7 @@ from designopt.outputs.ownership import check_export, write_export
 from designopt.outputs.run_folder import STUDY, SUMMARY, read_json
 from designopt.outputs.saving import load_result
 from designopt.outputs.sweep_folder import read_jobs
+from designopt.search.design.result import DesignResult
 from designopt.search.result import OptimizeResult
 from designopt.search.station.variables import own_dial
 from designopt.units.dial import Dial
@@ -59,7 +60,8 @@ def export(
     if skipped:
         choice.notes.append(f"Jobs with no front were left out: {', '.join(skipped)}.")
     run = runs[choice.job]
-    if units is None and run.study.search.trades_service:  # its designs are on this dial already
+    if units is None and (run.study.search.trades_service or isinstance(run, DesignResult)):
+        # Its designs are on this dial already.
         own = own_dial(run.study)
         dial = own if step is None else Dial.of(own.unit, step)
     setpoints = make_setpoints(run, choice, dial, conditions, _origin(run, choice.job, folder))

@@ -10,6 +10,7 @@ import pandas as pd
 
 from designopt import units
 from designopt.exporting.choosing import RECOMMENDED, Choice
+from designopt.exporting.design import catalogue_design
 from designopt.exporting.fills import fill_design
 from designopt.exporting.station import station_design
 from designopt.exporting.trying import is_fahrenheit
@@ -18,6 +19,7 @@ from designopt.gas.lookup import states
 from designopt.gas.tabulate import gas_table
 from designopt.search.axes import Axis
 from designopt.search.bounds import Bound
+from designopt.search.design.result import DesignResult
 from designopt.search.result import OptimizeResult
 from designopt.search.station.variables import own_unit
 from designopt.study.schema import Study
@@ -52,8 +54,12 @@ def make_setpoints(
     source: dict[str, Any],
 ) -> Setpoints:
     """Round a chosen design, and evaluate it again. The gravest notes come first."""
-    is_station = run.study.search.simulation == "station"
-    tried = (station_design if is_station else fill_design)(run, choice.design, dial, conditions)
+    is_station = run.study.search.simulation != "fill"
+    if isinstance(run, DesignResult):
+        tried = catalogue_design(run, choice.design, dial)
+    else:
+        trying = station_design if is_station else fill_design
+        tried = trying(run, choice.design, dial, conditions)
     verdict, failures = tried.verdict, list(tried.failures)
     if choice.how.startswith(RECOMMENDED) and not (failures or verdict.recommended):
         failures.append("once rounded, the design can no longer be recommended. Use a finer --step")
@@ -65,6 +71,7 @@ def make_setpoints(
         "picked": choice.how,
         "found_for": tried.found_for,
         "pressures": f"{dial.label}, in steps of {dial.step:g}",
+        **tried.about,
     }
     programs = (tried.study.station and is_station and tried.study.station.programs) or ()
     for number, each in enumerate(programs, 1):
@@ -126,7 +133,7 @@ def _settings_table(study: Study, exact: dict[str, float], dial: Dial) -> pd.Dat
             float(f"{(v - zero) / scale:.10g}") for v in (value, exact.get(key, value))
         )
         name = (banks | programmed).get(key) or key.partition(".")[2].replace(".", "_")
-        if kind.scope and (match := re.fullmatch(r"compressors_(\d)_(standby|lag|speed)", name)):
+        if kind.scope and (match := re.fullmatch(r"compressors_(\d)_(\w+)", name)):
             name = name if study.search.variables else f"compressor_{int(match[1]) + 1}_{match[2]}"
         rows.append((name, after, dial.label if is_pressure else unit, before, key))
     return pd.DataFrame(rows, columns=["setting", "value", "unit", "before_rounding", "key"])

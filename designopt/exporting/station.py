@@ -22,9 +22,16 @@ from designopt.search.station.trial import Trial
 from designopt.search.verdicts import Verdict, cautions
 from designopt.station.run import simulate
 from designopt.study.metrics import METRICS
+from designopt.study.schema import Study
 from designopt.study.sections.search import value_at
 from designopt.study.simulations import STATION
 from designopt.units.dial import Dial
+
+
+def bank_stages(study: Study, ambient: float) -> pd.DataFrame:
+    """Return the compressor's stages as it charges each bank to its cut-out."""
+    table, compressor = gas_table(Fluid.of(study.gas)), compressor_record(study.compressor)
+    return stage_table(table, compressor, ambient, np.array(STATION.banks(study)))
 
 
 def station_design(
@@ -73,8 +80,7 @@ def station_design(
         failures.append(
             f"in steps of {dial.text(dial.step)}, it misses {missed}. Use a finer --step"
         )
-    table, compressor = gas_table(Fluid.of(study.gas)), compressor_record(study.compressor)
-    count, banks = count_days(days.choice), np.array(STATION.banks(study))
+    count = count_days(days.choice)
     before = {space.axes[place].key: float(exact[place]) for place in space.own}
     unsafe = [f"UNSAFE: under today's settings, {'; '.join(today.breaches)}."] * bool(
         today.breaches
@@ -83,7 +89,7 @@ def station_design(
         study,
         before,
         results.reset_index("days").reset_index(drop=True),
-        stage_table(table, compressor, rows["searched"]["ambient_K"][0], banks),
+        bank_stages(study, rows["searched"]["ambient_K"][0]),
         f"{count} day{'s' * (count > 1)}",
         verdict,
         failures,

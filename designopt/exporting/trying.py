@@ -1,6 +1,7 @@
 """What an export learns of a rounded design, whatever the design was judged on."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -23,6 +24,7 @@ class Tried(NamedTuple):
     verdict: Verdict
     failures: list[str]  # that put the design outside its limits
     notes: list[str]
+    about: Mapping[str, str] = MappingProxyType({})  # more lines on what it is
 
 
 def miss_words(misses: Sequence[Miss], bounds: Sequence[Bound], display: Display) -> str:

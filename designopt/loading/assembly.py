@@ -7,10 +7,12 @@ from typing import Any
 
 from designopt.errors import InputError, suggest
 from designopt.loading.changes import (
+    aim_at_design,
     drop_alternatives,
     drop_example_fills,
     drop_other_models_keys,
     keep_hardware,
+    keep_terms,
     open_table_forms,
     rate_afresh,
 )
@@ -66,7 +68,10 @@ def load_study(
         if len(key) > 1 and key[0] in OPTIONAL_SECTIONS and key[0] not in data:
             data[str(key[0])] = read_option(str(key[0]), EXAMPLE).data
         open_table_forms(data, key, data)
+        before = data.get("search")
         keys.assign(data, key, value)
+        if key == ("search",) and isinstance(changes[key], str):
+            keep_terms(data, before)
     return finish_study(data, file, changes.keys())
 
 
@@ -118,6 +123,7 @@ def read_study_file(path: Path) -> YamlFile:
     if has_posts(file.data) and "demand" not in file.data:  # likewise, for the built-in cars
         stand_ins["demand"] = {}
     file.data = {"name": path.stem} | expand_sections(file) | stand_ins
+    aim_at_design(file.data)
     return file
 
 

@@ -8,6 +8,7 @@ from designopt.errors import InputError
 from designopt.loading.completion import complete_study, is_partial, may_name_vessels
 from designopt.study import keys
 from designopt.study.checking import model_name
+from designopt.study.metrics import DESIGN_METRICS, FILL_METRICS, STATION_METRICS
 from designopt.study.needs import EXAMPLE
 from designopt.study.ready_made import read_option
 from designopt.study.schema import Study, study_data
@@ -62,6 +63,29 @@ def drop_example_fills(data: Data, changed: Collection[keys.Key]) -> None:
         if data["calibration"].get("fills") == example["fills"]:
             for name in example.keys() - touched:
                 keys.remove(data, ("calibration", name))
+
+
+def aim_at_design(data: Data) -> None:
+    """Give a file with a catalogue `search=design`, unless it says what else to search."""
+    search = data.get("search", {})
+    if "catalogue" in data and not search.keys() & {"simulation", "variables"}:
+        aims = search.get("objectives") or ["yearly_cost"]
+        if any(name in str(aims) for name in DESIGN_METRICS):
+            data["search"] = {"simulation": "design"} | search
+
+
+def keep_terms(data: Data, written: Any) -> None:
+    """Let `search=design` keep the buyer's terms, from the search as it was `written`."""
+    if keys.lookup(data, ("search", "simulation")) != "design" or not isinstance(written, dict):
+        return
+    search, limits = data["search"], written.get("limits")
+    for name in ("days", "reserve", "bank_pressures"):
+        if name in written and written.get("simulation", "fill") != "fill":
+            search.setdefault(name, keys.copied(written[name]))
+    if isinstance(limits, dict) and isinstance(search.get("limits", {}), dict):
+        of_fills = FILL_METRICS.keys() - STATION_METRICS.keys()
+        kept = {name: keys.copied(limit) for name, limit in limits.items() if name not in of_fills}
+        search["limits"] = kept | search.get("limits", {})
 
 
 def open_table_forms(data: Data, key: keys.Key, before: Data) -> None:

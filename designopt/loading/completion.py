@@ -77,7 +77,8 @@ def has_cut_outs(data: Data) -> bool:
     """Say whether a station's banks, or its posts alone, can stand in for `cascade`."""
     banks = keys.lookup(data, ("station", "banks"))
     has_all = isinstance(banks, list) and all(keys.lookup(b, ("cut_out",)) for b in banks or [0])
-    return has_all or _has_only_posts(data)
+    is_to_build = bool(data.get("catalogue")) and not data.get("station")  # at a usual pressure
+    return has_all or _has_only_posts(data) or is_to_build
 
 
 _A_VOLUME, _A_LINE = "100000 L", {"model": "valve", "kv": 1}
@@ -115,7 +116,7 @@ ROUNDS = (
     ),
     (
         Rule(TANKS, "volume", vessels.tank_volume, _A_VOLUME, "capacity"),
-        Rule(BANKS, "volume", vessels.bank_volume, _A_VOLUME, "capacity"),
+        Rule((*BANKS, "catalogue.vessels.*"), "volume", vessels.bank_volume, _A_VOLUME, "capacity"),
         Rule(("dispenser",), "line", ratings.line, _A_LINE, "rated_flow"),
         Rule(MACHINES, "efficiency", ratings.rated_efficiency, 1, "rated_power"),
     ),

@@ -30,6 +30,7 @@ LARGEST_STEEL, LARGEST_WRAPPED = 0.15, 0.32  # m^3, of one cylinder
 # larger, stationary vessel a third of a forged steel's strength of 830 MPa.
 CYLINDER_STRESS, VESSEL_STRESS = 410e6, 275e6
 SLENDERNESS, WIDEST_VESSEL, LARGEST_VESSEL = 7.0, 0.5, 3.0  # length over diameter, m, m^3
+USUAL_STORAGE = 1.25  # times the tanks' service pressure, on a gauge: 4,500 psig for 3,600
 OUTER_FILM = 6.0  # W/(m^2 K), in still air
 
 
@@ -156,7 +157,14 @@ def bank_walls(study: Study, at: keys.Key) -> Derived | None:
 
 
 def cascade(study: Study, at: keys.Key) -> Derived:
-    assert study.station is not None
+    if study.station is None:
+        top = max(
+            units.ATMOSPHERE + USUAL_STORAGE * (each.vehicle.service_pressure - units.ATMOSPHERE)
+            for each in study.arrivals
+        )
+        reason = "A usual top pressure for these tanks. Ratings that name none are read at it."
+        shown = study.display.show(top, units.PRESSURE)
+        return Derived([written(top, units.PRESSURE, study.display)], shown, reason)
     stop = study.dispenser.stop.pressure or study.vehicle.highest_pressure
     tops = sorted(bank.top for bank in study.station.banks) or [stop]
     return Derived(

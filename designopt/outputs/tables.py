@@ -26,6 +26,11 @@ def as_text(cell: Any) -> Any:
     return f"'{cell}" if risky else cell
 
 
+def from_text(cell: Any) -> Any:
+    """Return a cell as it was before `as_text`."""
+    return cell[1:] if isinstance(cell, str) and as_text(cell[1:]) == cell else cell
+
+
 def records(table: pd.DataFrame) -> Any:
     """Return a table's rows as plain data, for JSON."""
     return json.loads(table.to_json(orient="records", date_format="iso"))
@@ -56,7 +61,7 @@ def read_table(path: Path, columns: list[str]) -> pd.DataFrame:
         table = pd.read_csv(path, encoding="utf-8-sig", keep_default_na=False, na_values=[""])
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {path} ({error}); {advice}") from None
-    table = table.rename(columns=lambda name: name[1:] if as_text(name[1:]) == name else name)
+    table = table.rename(columns=from_text)
     for column in columns:
         if column not in table:
             raise InputError(f"{path} has no column {column}; {advice}")

@@ -19,7 +19,7 @@ from designopt.search.station.trial import Trial
 from designopt.station.simulator import station_of
 from designopt.study.installed import MAX_MACHINES
 from designopt.study.schema import Study, study_data
-from designopt.study.sections.costs import YEAR
+from designopt.study.sections.costs import USUAL_LIFETIME, YEAR
 from designopt.study.sections.recommendation import Recommendation
 from designopt.study.sections.station import MAX_HOSES
 
@@ -27,7 +27,6 @@ MORE_STORAGE, LARGER, HIGHER_SUCTION = 1.5, 1.5, 2.0  # times today's
 SMALLER = SPEEDS = (0.5, 0.65, 0.8)
 DRIVE_EFFICIENCY = 0.97  # assumed
 SECOND_LAGS = (0.1, 0.4)  # of the top pressure
-USUAL_LIFETIME = 10  # years, assumed where `costs` gives none
 
 
 class Lever(NamedTuple):

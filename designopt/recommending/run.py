@@ -11,6 +11,7 @@ from designopt.recommending import tables
 from designopt.recommending.levers import rank_levers
 from designopt.recommending.outages import outage_table
 from designopt.recommending.result import RecommendResult
+from designopt.search.cautions import example_warnings
 from designopt.search.run import run_stages
 from designopt.search.station.advice import RECOMMENDED, TODAY
 from designopt.search.station.days import FEWEST_DAYS, assuming_uneven_days, count_days
@@ -66,6 +67,7 @@ def recommend(
 
     pair = {name: outcomes[name].proven.study for name in (TODAY, RECOMMENDED) if name in outcomes}
     advice = {name: as_given(value) for name, value in vars(front.advice).items()}
+    advice["warnings"] = (*example_warnings(study), *advice["warnings"])
     advice["study"] = assuming_uneven_days(study)
     result = RecommendResult(
         **advice,

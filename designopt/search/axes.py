@@ -18,6 +18,8 @@ AMBIENT = "ambient"  # the key of the ambient temperature, where that is searche
 # Whether a station's design has programs. `clock.peak.banks.0.cut_in` is one of their values, and
 # `clock.before_rise` one of their times.
 CLOCK = "clock"
+# The keys of a design's whole numbers start with the first, and of its shares with the second.
+CATALOGUE, SHARE = "catalogue.", "share."
 # The default floors of the banks, as shares of the study's top pressure.
 LOWER_BANK_FLOOR, TOP_BANK_FLOOR = 0.1, 0.8
 _EITHER = ("kv", "cv", "friction_factor", "roughness")
@@ -39,6 +41,10 @@ class Axis:
 
     @property
     def _number(self) -> Number | Count:
+        if self.key.startswith(CATALOGUE):
+            return Count(0, 1_000_000)
+        if self.key.startswith(SHARE):
+            return Number(units.RATIO)
         if self.key == CLOCK or self.key.endswith(".standby"):
             return Count(0, 1)
         if self.key == AMBIENT or self.study_key.startswith(CLOCK):

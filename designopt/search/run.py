@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,9 @@ import numpy as np
 from designopt.errors import InputError
 from designopt.loading.assembly import load_study, ready_for
 from designopt.search.archive import Archive
+from designopt.search.cautions import bound_warnings, example_warnings
 from designopt.search.checkpoint import Checkpoint, SearchState
+from designopt.search.design.plan import DesignPlan
 from designopt.search.fills.plan import FillPlan
 from designopt.search.gathering import front_tables
 from designopt.search.optimizers import make_optimizer
@@ -25,6 +28,11 @@ log = logging.getLogger(__name__)
 
 Objectives = Mapping[str, Objective] | Sequence[str]
 Progress = Callable[[float], object]
+PLANS: Mapping[str, Callable[[Study], Plan]] = {
+    "fill": FillPlan,
+    "station": StationPlan,
+    "design": DesignPlan,
+}
 SEARCHED = 0.75  # of a station's whole time, for the progress bar; the choice and the proof follow
 
 
@@ -56,9 +64,10 @@ def optimize(
         archives = [[each] for each in search_with(algorithm, plan, tell)]
         seconds = sum(problem.seconds for problem in plan.problems)
     result = plan.gather(archives, seconds)
-    if isinstance(plan, StationPlan):
+    if not isinstance(plan, FillPlan):
         tell(1.0)
-    return result
+    examples = [] if isinstance(plan, FillPlan) else example_warnings(plan.study)
+    return replace(result, warnings=(*examples, *result.warnings, *bound_warnings(result)))
 
 
 def prepare(study: Study, objectives: Objectives | None) -> Plan:
@@ -76,7 +85,7 @@ def prepare(study: Study, objectives: Objectives | None) -> Plan:
     if own and getattr(study.optimizer, "weights", None):
         raise InputError("optimizer.weights: they cannot weigh your own objectives; leave them out")
     study = ready_for("optimize", study)
-    plan: Plan = StationPlan(study) if study.search.simulation == "station" else FillPlan(study)
+    plan = PLANS[study.search.simulation](study)
     space, problems = plan.space, plan.problems
     for problem in problems:
         problem.own = own
@@ -85,7 +94,8 @@ def prepare(study: Study, objectives: Objectives | None) -> Plan:
         for key, used in (("objectives", problems[0].objectives), ("limits", study.limits)):
             if name in used:
                 raise InputError(f"search.{key}: '{name}' is not computed, since {reason}")
-    front_tables(problems[0], space, space.ordered(space.present[None]))
+    if not isinstance(plan, DesignPlan):  # its variables have no columns
+        front_tables(problems[0], space, space.ordered(space.present[None]))
     return plan
 
 
@@ -96,7 +106,7 @@ def run_stages(
     saved = Checkpoint(None if checkpoint is None else Path(checkpoint), plan.study)
     state, stages = saved.load(), plan.stages
     weights = np.array([stage.rounds for stage in stages], float)
-    weights *= (SEARCHED if isinstance(plan, StationPlan) else 1.0) / weights.sum()
+    weights *= (1.0 if isinstance(plan, FillPlan) else SEARCHED) / weights.sum()
     if state.archives:
         log.info("Resuming after %d rounds.", state.rounds_done)
     while state.optimizer is not None or len(state.archives) < len(stages):

@@ -73,6 +73,8 @@ class Metric:
         offset, one = (display.column(value, self.dimension) for value in (0.0, 1.0))
         if self is METRICS["cost_per_kg"]:
             label, unit, one = f"Cost per {display.unit(units.MASS)}", currency, display.per_gas(1)
+        elif self.name.endswith("_cost"):
+            unit = currency
         decimals = max(0, self.decimals - round(math.log10(one - offset)))
         return Shown(label, unit, decimals, one - offset, offset)
 
@@ -149,6 +151,17 @@ SERVICE_METRICS = {
         Metric("visit", "Mean visit", units.TIME, 1),
         Metric("hottest_tank", "Hottest tank in any weather", units.TEMPERATURE, 1),
         Metric("capacity_reserve", "Reserve of capacity", units.RATIO, 2, maximise=True),
+        Metric("peak_power", "Most power drawn", units.POWER, 1),
     )
 }
-METRICS = FILL_METRICS | STATION_METRICS | SERVICE_METRICS
+# Those of a design from a catalogue. An outage is the worst of those of any one compressor.
+DESIGN_METRICS = {
+    metric.name: metric
+    for metric in (
+        Metric("capital_cost", "Capital cost", units.RATIO, 0),
+        Metric("yearly_cost", "Yearly cost", units.RATIO, 0),
+        Metric("outage_visit", "Mean visit with a machine out", units.TIME, 1),
+        Metric("outage_low_fill_ratio", "Low fill ratio with a machine out", units.RATIO, 3, True),
+    )
+}
+METRICS = FILL_METRICS | STATION_METRICS | SERVICE_METRICS | DESIGN_METRICS

@@ -21,7 +21,7 @@ RECOMMEND_EXAMPLE = ("weather", "tariff")
 _STEERING = {"search": "optimize", "optimizer": "optimize", "recommendation": "recommend"}
 # A study has these only if it gives them or its command needs them.
 OPTIONAL_SECTIONS = (
-    *("fleet", "station", "demand", "weather", "costs"),
+    *("fleet", "station", "demand", "weather", "costs", "catalogue"),
     *("calibration", "scheduling", "tariff", "dispatching"),
 )
 SECTIONS = (*_FILL, *_STEERING, *OPTIONAL_SECTIONS)
@@ -30,6 +30,9 @@ EXAMPLE = "example"  # the option that stands in for an optional section
 
 def needed_sections(command: str, study: Study) -> tuple[str, ...]:
     """Return the sections without which the command cannot run on this study."""
+    if command == "optimize" and study.search.simulation == "design":
+        kept = (name for name in needed_sections("simulate", study) if name != "station")
+        return (*kept, *["station"] * bool(study.station), "catalogue")
     if command == "optimize":
         command = study.search.kind.command
     elif command == "sensitivity":

@@ -20,8 +20,17 @@ _DISPENSER_FLOWS = ("dispenser.rated_flow", "dispenser.switch.flow", "dispenser.
 _SHOWN_BY = {
     "temperature": ("ambient.temperatures.0", "weather.temperature"),
     "dispenser_flow": _DISPENSER_FLOWS,
-    "compressor_flow": ("station.capacity", "station.compressors.0.capacity"),
-    "volume": ("station.banks.0.volume", "station.trailer.volume", "vehicle.volume"),
+    "compressor_flow": (
+        "station.capacity",
+        "station.compressors.0.capacity",
+        "catalogue.compressors.0.capacity",
+    ),
+    "volume": (
+        "station.banks.0.volume",
+        "station.trailer.volume",
+        "catalogue.vessels.0.volume",
+        "vehicle.volume",
+    ),
     "power": ("compressor.rated_power",),
     "motor": ("compressor.motor", "station.compressors.0.motor"),
 }

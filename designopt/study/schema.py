@@ -15,6 +15,7 @@ from designopt.study.fill_inputs import FillInputs
 from designopt.study.own_units import display_of
 from designopt.study.quantities import Name
 from designopt.study.sections.calibration import Calibration
+from designopt.study.sections.catalogue import Catalogue
 from designopt.study.sections.costs import Costs
 from designopt.study.sections.demand import SOURCES, Demand
 from designopt.study.sections.dispatching import Dispatching
@@ -26,7 +27,7 @@ from designopt.study.sections.station import Station
 from designopt.study.sections.tariff import Tariff
 from designopt.study.sections.units import Units, UnitsChoice
 from designopt.study.sections.weather import Weather
-from designopt.study.simulations import STATION
+from designopt.study.simulations import FILL
 from designopt.tables.input_file import InputFile
 from designopt.units.display import Display
 
@@ -69,6 +70,8 @@ class Study(FillInputs):
     """The air at the station. Without it, the mean of `ambient` holds all day."""
     costs: Costs | None = None
     """Equipment, paid off evenly over its life. It needs a `tariff`."""
+    catalogue: Catalogue | None = None
+    """The equipment that `search=design` may buy, in whole units."""
     calibration: Calibration | None = None
     """The keys that `calibrate` fits, and the measurements."""
     scheduling: Scheduling | None = None
@@ -208,6 +211,6 @@ def fingerprint(study: Study, ignore: tuple[str, ...] = ()) -> str:
     data = study.model_dump(exclude={"threads", "format_version", *ignore}, exclude_none=True)
     if variables := keys.lookup(data, ("search", "variables")):
         data["search"]["variables"] = list(variables.items())  # their order steers the search
-    if study.search.kind is STATION:
+    if study.search.kind is not FILL:
         data["sizes"] = given_sizes(study.optimizer)
     return hashlib.sha256(json.dumps(data, sort_keys=True, default=str).encode()).hexdigest()[:16]

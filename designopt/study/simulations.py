@@ -1,11 +1,17 @@
 """What the designs of a search can be judged on: one fill, or a whole station."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from designopt.study import keys
 from designopt.study.fill_inputs import FillInputs
-from designopt.study.metrics import FILL_METRICS, SERVICE_METRICS, STATION_METRICS, Metric
+from designopt.study.metrics import (
+    DESIGN_METRICS,
+    FILL_METRICS,
+    SERVICE_METRICS,
+    STATION_METRICS,
+    Metric,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +30,7 @@ class Simulation:
 
     def banks(self, study: FillInputs) -> tuple[float, ...]:
         """Return the pressure that names each of a study's banks, from low to high."""
-        count = len(keys.lookup(study, keys.split(self.bank_list)))
+        count = len(keys.lookup(study, keys.split(self.bank_list)) or ())
         return tuple(keys.lookup(study, keys.split(self.bank_key.format(i))) for i in range(count))
 
     def front_mode(self, study: FillInputs) -> str:
@@ -53,4 +59,11 @@ STATION = Simulation(
     bank_list="station.banks",
     scope="on the whole station, with the banks named by their cut-outs",
 )
-SIMULATIONS = {simulation.name: simulation for simulation in (FILL, STATION)}
+DESIGN = replace(
+    STATION,
+    name="design",
+    metrics={**DESIGN_METRICS, **STATION.metrics},
+    noticed=("capital_cost", "low_fill_ratio", "cost_per_kg", "peak_power", "starts_per_day"),
+    sections=(),
+)
+SIMULATIONS = {simulation.name: simulation for simulation in (FILL, STATION, DESIGN)}

@@ -90,6 +90,15 @@ class Shift(Section):
         return self
 
 
+class Parking(Shift):
+    """When a fleet is parked, so that it could be filled at posts."""
+
+    vehicles: Vehicles | None = None  # type: ignore[assignment]
+    """By default, as many as the demand brings on a working day."""
+    days: DayList = ()
+    """On which they come back. By default, those on which the demand brings them."""
+
+
 def _check_order(shift: Shift) -> None:
     leaves = CLOCK.write(shift.leaves)
     if shift.stay <= shift.spread:
@@ -134,6 +143,10 @@ class TimeFill(Section):
             return {f"station.time_fill.shifts.{i}": each for i, each in enumerate(self.shifts)}
         return {"station.time_fill": Shift.model_construct(**self._own)}
 
+    @property
+    def most_parked(self) -> int:
+        return _most_parked(list(self.by_key.values()))
+
     @model_validator(mode="after")
     def _check_shifts(self) -> Self:
         if self.shifts and self._own:
@@ -143,7 +156,7 @@ class TimeFill(Section):
             raise KeyProblem((name,), f"missing; give it, as in {examples[name]}, or give shifts")
         shifts = list(self.by_key.values())
         _check_order(shifts[0])
-        if (most := _most_parked(shifts)) > self.posts:
+        if (most := self.most_parked) > self.posts:
             raise KeyProblem(
                 ("shifts",) if self.shifts else ("vehicles",),
                 f"{most} vehicles are parked at once, but station.time_fill.posts is {self.posts}; "

@@ -1,6 +1,6 @@
 """A tariff, ready to price any series of power."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -14,6 +14,8 @@ from designopt.tariffs.price_table import read_prices
 from designopt.tariffs.timeline import Floats, Spans
 from designopt.tariffs.urdb import read_urdb
 from designopt.units.money import one_currency
+
+MOST_KEPT = 100  # billings of one tariff
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,7 @@ class Rates:
     """
 
     charges: Charges
+    _laid: dict[bytes, Billing] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def of(cls, tariff: Tariff) -> Self:
@@ -91,8 +94,16 @@ class Rates:
         return np.asarray(prices @ spans.shares(edges))
 
     def billing(self, starts: pd.DatetimeIndex, seconds: Floats | float) -> Billing:
-        """Lay the tariff over these steps, so that many series of power are cheap to price."""
-        return Billing(self.charges, Spans.of(starts, seconds, self.zone))
+        """Lay the tariff over these steps, so that many series of power are cheap to price.
+
+        A search meets the same days with many stations, so the first few are kept.
+        """
+        spans = Spans.of(starts, seconds, self.zone)
+        key = spans.start.tobytes() + spans.end.tobytes()
+        billing = self._laid.get(key) or Billing(self.charges, spans)
+        if len(self._laid) < MOST_KEPT:
+            self._laid[key] = billing
+        return billing
 
     def meters(self, starts: pd.DatetimeIndex, seconds: Floats | float) -> list[Meter]:
         return self.billing(starts, seconds).meters if self.charges.peaks else []

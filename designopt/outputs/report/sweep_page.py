@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from designopt.errors import InputError
+from designopt.outputs.design.reading import reading_of
 from designopt.outputs.report.page import MOST_ROWS, about, asset, render
 from designopt.outputs.report.sweep_tables import FrontPoints, hypervolume_table, write_combined
 from designopt.outputs.run_folder import REPORT
 from designopt.outputs.runs import Result, kind_of
 from designopt.outputs.runs.optimize import views
 from designopt.outputs.runs.optimize.page import front_page
-from designopt.outputs.runs.optimize.reading import Reading
 from designopt.outputs.saving import load_result, write_files
 from designopt.outputs.sweep_folder import Job, read_jobs, swept_keys
 from designopt.outputs.tables import write_table
@@ -136,7 +136,7 @@ def _name_jobs(names: list[str]) -> str:
 def _gather_search(found: _Gathered, job: Job, result: OptimizeResult, most: int) -> None:
     study, data = result.study, found.data
     found.display = found.display or study.display
-    reading = Reading(result, found.display)
+    reading = reading_of(result, found.display)
     own = views.page_data(reading)
     data["columns"] |= own["columns"]
     data |= own | data
@@ -198,7 +198,7 @@ def _picks(found: _Gathered, most: int) -> dict[str, tuple[list[dict[str, Any]],
         chosen[case] = answers, len(groups) - len(answers)
     for job_name, own in wanted.items():
         result = load_result(own[0][1]["job"].folder)
-        reading = Reading(result, found.display or result.study.display)
+        reading = reading_of(result, found.display)
         for design_id, answer in own:
             design = result.front[result.front["design_id"] == design_id].iloc[0]
             answer |= views.answer(reading, design, answer["name"])

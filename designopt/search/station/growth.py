@@ -1,6 +1,6 @@
 """How far demand can grow under some settings before service fails."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -25,18 +25,30 @@ def growth_table(days: Days, studies: Mapping[str, Study]) -> pd.DataFrame:
     usual = Trial(days, next(iter(studies.values())), blocks).ledger()
 
     def limit(study: Study) -> tuple[float, str]:
-        good, bad, cause = -1, len(GROWTHS), ""
-        while bad - good > 1:
-            middle = (good + bad) // 2
-            busier = Trial(days, study, blocks, periods=grown(days, GROWTHS[middle]))
-            if failure := _failure(usual.beside(busier.ledger())):
-                bad, cause = middle, failure
-            else:
-                good = middle
-        return (0.0, *GROWTHS)[good + 1], cause
+        return growth_limit(days, study, blocks, lambda busier: _failure(usual.beside(busier)))
 
     growths, causes = zip(*each_in_parallel(limit, [*studies.values()], days.study), strict=True)
     return pd.DataFrame({"settings": list(studies), "growth_share": growths, "then_fails": causes})
+
+
+def growth_limit(
+    days: Days,
+    study: Study,
+    blocks: Sequence[Block],
+    failure: Callable[[Ledger], str],
+    known: float = 0.0,
+) -> tuple[float, str]:
+    """Return the most growth without a `failure`, from a `known` one up, and what fails next."""
+    growths = [known, *(each for each in GROWTHS if each > known)]
+    good, bad, cause = 0, len(growths), ""
+    while bad - good > 1:
+        middle = (good + bad) // 2
+        busier = Trial(days, study, blocks, periods=grown(days, growths[middle]))
+        if failed := failure(busier.ledger()):
+            bad, cause = middle, failed
+        else:
+            good = middle
+    return growths[good], cause
 
 
 def _failure(pair: Ledger) -> str:
@@ -52,11 +64,14 @@ def grown(days: Days, growth: float) -> Callable[[Block], Period]:
     def periods(block: Block) -> Period:
         period = days.period(block)
         random, came = np.random.default_rng([block.seed, block.start.toordinal()]), period.vehicles
-        models = np.resize(random.permutation(len(came)), round(growth * len(came)))
-        added = came[models].view(np.recarray)
+        visitors, parked = came[came.leaves == 0], came[came.leaves > 0]
+        models = np.resize(random.permutation(len(visitors)), round(growth * len(visitors)))
+        added = visitors[models].view(np.recarray)
+        # A fleet at the posts grows alike on every night, and keeps its hours.
+        more = np.diff(np.floor(growth * np.arange(len(parked) + 1) + 0.5)).astype(int)
         moved = (added.arrival + random.normal(0, SCATTER, len(added))) % period.seconds
         added.arrival = np.where(added.arrival < 0, -1, moved)
-        both = np.concatenate([came, added])
+        both = np.concatenate([came, added, parked.repeat(more)])
         return replace(
             period, vehicles=both[np.argsort(both["arrival"], kind="stable")].view(np.recarray)
         )

@@ -30,8 +30,9 @@ SUMS = np.dtype(
 # kelvin by which a tank passes its rated temperature.
 STRAINS = [
     *floats("bank_pressure idle_pressure", MAX_BANKS),
-    *floats("tank_pressure overheating hottest_tank"),
+    *floats("tank_pressure overheating hottest_tank peak_power"),
 ]
+_IN_ANY_WEATHER = [name for name, *_ in STRAINS]
 # The highest in a block. Those that are `less_` are negated.
 EXTREMES = np.dtype(
     [
@@ -44,7 +45,7 @@ EXTREMES = np.dtype(
 # `cost_per_kg` adds the equipment. `load` is the gas sold over the most that could be made.
 FIGURES = np.dtype(
     [
-        *floats(" ".join(name for name in STATION.metrics if name != "hottest_tank")),
+        *floats(" ".join(name for name in STATION.metrics if name not in _IN_ANY_WEATHER)),
         *floats("bill_per_kg running_cost_per_kg yearly_kg undelivered_share load broken"),
         ("lowest_pressure", float, MAX_BANKS),
         *STRAINS,
@@ -151,7 +152,7 @@ class Ledger(NamedTuple):
             **{
                 name: extremes[name] for name in ("peak_temperature", "longest_wait", "storage_use")
             },
-            **{name: self.in_any_weather[name] for name, *_ in STRAINS},
+            **{name: self.in_any_weather[name] for name in _IN_ANY_WEATHER},
         }
         figures = np.zeros(len(sums), FIGURES)
         for name in FIGURES.names or ():

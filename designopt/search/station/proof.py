@@ -66,7 +66,7 @@ def each_in_parallel(work: Callable[[T], R], items: Sequence[T], study: Study) -
     return [results[index] for index in range(len(items))]
 
 
-def prove(days: Days, study: Study, blocks: Sequence[Block]) -> Proven:
+def prove(days: Days, study: Study, blocks: Sequence[Block], extreme_days: float = 0) -> Proven:
     """Run a study on some days, and on some of them again at the ambient extremes."""
     trial, kwh, others, checked = Trial(days, study, blocks), [], [], []
     coldest = min(trial.simulators, key=lambda each: each.period.weather.min())
@@ -89,7 +89,7 @@ def prove(days: Days, study: Study, blocks: Sequence[Block]) -> Proven:
     weeks = days.checks or blocks
     extremes = {
         case: Trial(days, study, own).ledger()
-        for case, own in days.at_extremes(weeks, count_days(weeks)).items()
+        for case, own in days.at_extremes(weeks, extreme_days or count_days(weeks)).items()
     }
     ledger = ledger.strained_by(*extremes.values())
     highest = ledger.extremes["bank_pressure"][0].max(axis=0)

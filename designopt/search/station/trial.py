@@ -145,6 +145,7 @@ def _entries(
         extremes[name] = figures[name]
     extremes["less_fill_ratio"] = np.where(sums["vehicles"], -totals["lowest_fill_ratio"], -2.0)
     extremes["failed"], extremes["hottest_tank"] = totals["failure"] > 0, totals["peak_temperature"]
+    extremes["peak_power"] = _peak_power(simulator, runs)
     extremes["less_pressure"] = -totals["lowest_pressure"]
     extremes["bank_pressure"] = totals["highest_pressure"]
     if any(bank.mawp for bank in station_of(simulator.study).banks):
@@ -159,6 +160,20 @@ def _entries(
     ):
         extremes[name] = np.max(each, axis=1, where=filled, initial=least)
     return sums, extremes, figures["electricity_cost"]
+
+
+def _peak_power(simulator: Simulator, runs: Runs) -> Floats:
+    """Return what each design draws with every machine on duty at its own peak at once.
+
+    One that never ran may join on a busier day, so it counts as drawing like the others.
+    """
+    plants, peaks = np.asarray(runs.plants), np.asarray(runs.totals)["peak_power"]
+    flows = plants["share"] * plants["speed"]
+    for place, machine in enumerate(station_of(simulator.study).machines):
+        flows[:, place] *= machine.out_of_service is not True
+    each = (peaks / np.maximum(flows, 1e-9)).max(axis=1, keepdims=True)
+    drawn = np.where(peaks > 0, peaks, each * flows * (1 - plants["standby"]))
+    return np.asarray(drawn.sum(axis=1) + plants["auxiliary_power"])
 
 
 def _idle_pressures(simulator: Simulator, runs: Runs) -> Floats:

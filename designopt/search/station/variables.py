@@ -114,7 +114,7 @@ def usual_axes(study: Study, windows: Windows | None) -> list[Axis]:
     Each set of `windows` has its own value of all that a program can change.
     """
     own = [*_bank_axes(study), *(_machine_axes(study) if study.search.settings == "all" else ())]
-    axes = [*own, *_switch_axes(study)]
+    axes = [*own, *switch_axes(study)]
     if windows is None:
         return axes
     axes.append(Axis("clock", CLOCK, 0, 1))
@@ -199,7 +199,7 @@ def _machine_axes(study: Study) -> list[Axis]:
     return axes
 
 
-def _switch_axes(study: Study) -> list[Axis]:
+def switch_axes(study: Study) -> list[Axis]:
     station, switch = station_of(study), study.dispenser.switch
     if not (rules_of(study).change_switch and (len(station.banks) > 1 or station.direct_fill)):
         return []

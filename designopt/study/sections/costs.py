@@ -9,6 +9,7 @@ from designopt.study.fields import KeyProblem, Number, Section, default
 from designopt.units.money import Per, Price
 
 YEAR = 365.25 * 86_400
+USUAL_LIFETIME = 10  # years, assumed where `costs` gives none
 
 
 class _PerKg(Per):

@@ -9,6 +9,7 @@ from pydantic import model_validator
 from designopt import units
 from designopt.study.fields import Count, KeyProblem, Number, Section
 from designopt.study.quantities import Date, Days, check_weights
+from designopt.study.time_fill import Parking
 from designopt.tables.form import TableFile
 from designopt.tables.times import DateOrder
 
@@ -86,6 +87,10 @@ class Demand(Timed):
     count is fixed, and what the vehicles have used varies instead."""
     fill_size: FillSize | None = None
     """What a generated vehicle takes. It sets each arrival pressure, in place of the tank's."""
+    growth: Annotated[float, Number(units.RATIO, 0, 3, hint=" (write 30%)")] | None = None
+    """For `search=design`: the limits must still be met when this many more vehicles come."""
+    parking: Parking | None = None
+    """For `search=design`, with `catalogue.post`: when these vehicles could stay at posts."""
     back_to_back: bool = False
     """Whether a vehicle is always waiting."""
     start: Date | None = None

@@ -22,6 +22,7 @@ from designopt.study.metrics import METRICS
 from designopt.study.quantities import OneOrMore, Pressure
 from designopt.study.sections.station import Station
 from designopt.study.simulations import SIMULATIONS, Simulation
+from designopt.units.money import Per
 
 SEARCHABLE = {
     key: number
@@ -124,8 +125,9 @@ class Limit(_Range):
 
 
 class Search(Section):
-    simulation: Literal["fill", "station"] = "fill"
-    """What a design is judged on: one fill, or the whole station over many days."""
+    simulation: Literal["fill", "station", "design"] = "fill"
+    """What a design is judged on: one fill, or the whole station over many days. `design` also
+    chooses the station's equipment, and is the default in a file that has a `catalogue`."""
     variables: dict[str, Variable] = {}
     """Each under a name of your choice. By default, every bank's pressure; on a station, the
     cut-ins, the cut-outs and the switch."""
@@ -173,10 +175,19 @@ class Search(Section):
             raise ValueError(f"{list(names)} names an objective twice")
         return names
 
+    @model_validator(mode="before")
+    @classmethod
+    def _aim_at_cost(cls, data: Any) -> Any:
+        is_design = isinstance(data, dict) and data.get("simulation") == "design"
+        return {"objectives": ["yearly_cost", "visit", "filled_mass"]} | data if is_design else data
+
     @model_validator(mode="after")
     def _check_figures(self) -> Self:
-        known = self.kind.metrics
-        for key in ("service", "reserve", "settings", "each_ambient"):
+        known, is_design = self.kind.metrics, self.simulation == "design"
+        if is_design and self.variables:
+            problem = "a design takes no ranges; to bound an item of the catalogue, give it `most`"
+            raise KeyProblem(("variables",), problem)
+        for key in ("service", "settings", "each_ambient", *["reserve"] * (not is_design)):
             if (
                 self.simulation != "station"
                 and getattr(self, key) != Search.model_fields[key].default
@@ -207,6 +218,9 @@ def _read_limit(name: str, bounds: Any) -> Any:
         read = dict(bounds)
         for side in read.keys() & {"min", "max"}:
             key = (name, side)
+            if name.endswith("_cost") and not isinstance(read[side], units.Typed):
+                price = Per("", example="300000 EUR").parse(read[side])
+                read[side] = units.Typed(price.amount, price.text)
             read[side] = Number(dimension).parse(read[side])
     except ValueError as error:
         raise KeyProblem(key, str(error)) from None

@@ -91,7 +91,7 @@ function drawPanel(design, other) {
   byId("sheet").replaceChildren(...(sheet ? [
     element("ul", {}, ...sheet.changes.map((text) => element("li", {}, ...prose(text)))),
     ...sheet.tables.map(tableOf),
-    sheet.tables.length > 1 ? paragraph("quiet", "The first program that fits a time applies, and Other times if none does.") : "",
+    sheet.tables.some(([headings]) => headings[0] === "Program") ? paragraph("quiet", "The first program that fits a time applies, and Other times if none does.") : "",
   ] : []));
   drawComparison(design, other);
   const lost = Object.keys(state.limits).filter((c) => c in design.values && !front.where[c] && (state.limits[c].min ?? state.limits[c].max) !== undefined);

@@ -8,12 +8,14 @@ import pandas as pd
 
 from designopt.errors import InputError
 from designopt.outputs.advice import files as advice
+from designopt.outputs.design import files as design_files
+from designopt.outputs.design.reading import reading_of
 from designopt.outputs.runs import Contents
 from designopt.outputs.runs.optimize.page import front_page
-from designopt.outputs.runs.optimize.reading import Reading
 from designopt.outputs.tables import read_table, records
 from designopt.search import picks
 from designopt.search.axes import Axis
+from designopt.search.design.result import DesignResult
 from designopt.search.result import OptimizeResult
 from designopt.study.schema import Study
 
@@ -22,13 +24,14 @@ _CASES, _RECHECK, _CHECKS = "pareto_cases.csv", "recheck.csv", "checks.csv"
 _SETPOINTS = "pareto_setpoints.csv"
 FILES = (
     *(TABLE, _CASES, _RECHECK, _CHECKS, _SETPOINTS),
-    *("baselines.csv", "convergence.csv", "pareto.png", *advice.FILES),
+    *("baselines.csv", "convergence.csv", "pareto.png", *advice.FILES, *design_files.FILES),
 )
 
 page = front_page
 
 
 def contents(result: OptimizeResult) -> Contents:
+    from designopt.outputs.design.picture import design_figure
     from designopt.outputs.runs.optimize.picture import front_figure
 
     picked = [
@@ -38,13 +41,18 @@ def contents(result: OptimizeResult) -> Contents:
     verdicts = [(int(design["design_id"]), result.verdict(design)) for design in picked]
     optional = {_CASES: result.cases, _RECHECK: result.recheck, _CHECKS: result.checks}
     optional[_SETPOINTS] = result.setpoints
+    if isinstance(result, DesignResult):
+        own = {"pareto.png": design_figure(result), **design_files.design_files(result)}
+        summary = {"design": dict(result.design)}
+    else:
+        own, summary = {"pareto.png": front_figure(result)}, {}
     return Contents(
         {
             TABLE: result.front,
             **{name: table for name, table in optional.items() if table is not None},
             "baselines.csv": result.baselines,
             "convergence.csv": result.convergence,
-            "pareto.png": front_figure(result),
+            **own,
             **(advice.advice_files(result.advice) if result.advice else {}),
         },
         {
@@ -59,6 +67,7 @@ def contents(result: OptimizeResult) -> Contents:
                 for id_, verdict in verdicts
             ],
             "own_objectives": list(result.own_objectives),
+            **summary,
             **({"recommendation": dict(result.advice.recommendation)} if result.advice else {}),
         },
     )
@@ -75,12 +84,12 @@ def read(folder: Path, study: Study, summary: dict[str, Any]) -> OptimizeResult:
         read_table(folder / name, ["design_id"]) if name in summary["files"] else None
         for name in (_CASES, _RECHECK, _SETPOINTS)
     )
-    return OptimizeResult(
+    result = OptimizeResult(
         advice.as_run(study, summary),
         front,
         cases,
         recheck,
-        read_table(folder / "baselines.csv", figures),
+        read_table(folder / "baselines.csv", [] if "design" in summary else figures),
         read_table(folder / "convergence.csv", ["evaluations", "hypervolume_share"]),
         axes,
         summary["evaluations"],
@@ -91,11 +100,12 @@ def read(folder: Path, study: Study, summary: dict[str, Any]) -> OptimizeResult:
         setpoints,
         advice.read_advice(folder, study, summary) if "recommendation" in summary else None,
     )
+    return design_files.read_designs(result, folder, summary) if "design" in summary else result
 
 
 def headline(result: OptimizeResult) -> list[dict[str, str]]:
     """Return the named designs of the central front, each with its verdict, and then today's."""
-    reading, named, rows = Reading.of(result), result.named(), []
+    reading, named, rows = reading_of(result), result.named(), []
     for name, design in named.items():
         verdict = result.verdict(design)
         words = ["Recommended."] * verdict.recommended + [*verdict.cautions, verdict.finding]

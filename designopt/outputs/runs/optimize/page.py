@@ -2,10 +2,12 @@
 
 from pathlib import Path
 
+from designopt.outputs.design.reading import reading_of
+from designopt.outputs.design.sheet import first_design
 from designopt.outputs.report.page import about, render
 from designopt.outputs.runs.optimize import views
-from designopt.outputs.runs.optimize.reading import Reading
 from designopt.search import picks
+from designopt.search.design.result import DesignResult
 from designopt.search.result import OptimizeResult
 
 MOST_DESIGNS = 1_200  # drawn of one front
@@ -18,7 +20,7 @@ def front_page(
 
     It holds the library that draws its charts, unless `library` is that file's address.
     """
-    reading, answers = Reading.of(result), {}
+    reading, answers = reading_of(result), {}
     for case, named in reading.named.items():
         name, design = next(iter(named.items()))
         answers[reading.case(case)] = views.answer(reading, design, name)
@@ -34,13 +36,15 @@ def front_page(
             for case, history in histories.items()
         ],
     }
+    first = first_design(result) if isinstance(result, DesignResult) else {}
     return render(
-        "front.html",
+        "design.html" if first else "front.html",
         title=result.study.name or "Pareto front",
         result=result,
         reading=reading,
         answers=answers,
         data=data,
         library=library,
+        **first,
         **about(result),
     )

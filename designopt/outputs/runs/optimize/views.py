@@ -80,7 +80,9 @@ def front_views(reading: Reading, most: int, also: Collection[int] = ()) -> list
                 "ids": drawn["design_id"].tolist(),
                 "verdicts": [vars(each) | {"recommended": each.recommended} for each in verdicts],
                 "verdictOf": verdict_of,
-                "short": [] if "keeps_service" in drawn else _flags(drawn, "short_of_target"),
+                "short": []
+                if {"keeps_service", "capital_cost"} & {*drawn}
+                else _flags(drawn, "short_of_target"),
                 "service": _flags(drawn, "keeps_service"),
                 "sheets": _sheets(reading, drawn["design_id"].tolist()),
                 "dial": _dial_flags(reading),
@@ -143,7 +145,7 @@ def _sheets(reading: Reading, ids: list[int]) -> list[dict[str, Any]]:
             "changes": sheet["changes"],
             "tables": [
                 [list(rows[0]), *(list(row.values()) for row in rows)]
-                for rows in (sheet["setpoints"], sheet["programs"])
+                for rows in sheet.get("tables") or (sheet["setpoints"], sheet["programs"])
                 if rows
             ],
         }

@@ -1,0 +1,1 @@
+"""Choose a station's equipment from a catalogue, together with its settings."""

@@ -1,0 +1,153 @@
+"""Choose the designs to prove, on days that the search never saw."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from designopt.numerics.compiled import Floats
+from designopt.search.archive import Archive
+from designopt.search.design import equipment
+from designopt.search.design.bench import Bench, Tested, risk_of
+from designopt.search.design.problem import CornerProblem, DesignProblem, EdgeProblem
+from designopt.search.fronts import non_dominated, thin
+from designopt.search.station import limits
+from designopt.search.station.days import WEEK
+from designopt.search.station.seeds import distinct, leaders
+
+ALONG_FRONT, ALONG_EDGE = 22, 14  # designs that are tried, at an effort of 1
+ROOMS = (-4, -2, -0.8, 0, 0.7, 1.5)  # within the limits in the search, of the corner's finalists
+MOST_BUILDS, HALVINGS = 4, 3  # in the search for the cheapest design that is sure
+
+Done = Sequence[tuple[DesignProblem, Archive]]
+
+
+class Marks(NamedTuple):
+    cost: Floats
+    beyond: Floats  # the nearest limit on these days, in scales; a fault counts too
+    risk: Floats  # and what that may be on other days
+
+    @property
+    def sure(self) -> NDArray[np.bool_]:
+        return np.asarray(self.risk <= 0)
+
+
+class Choice:
+    """`tried` holds every design that it has judged."""
+
+    def __init__(self, done: Done) -> None:
+        last = done[-1][0]
+        # Depots have stages of their own.
+        kinds = ([each for each in done if each[0].posts == posts] for posts in (True, False))
+        self._kinds = [own for own in kinds if own]
+        shop, days = last.bench.shop, last.bench.site.days
+        self.bench = Bench(shop, days.choice, WEEK / max(1.0, days.load) ** 0.5, keeps=True)
+        self.problem = DesignProblem(self.bench, 0.0)
+        self.problem.own = last.own
+        self.tried: Floats = np.empty((0, len(shop.space.axes)))
+        self._risks: dict[int, float] = {}
+
+    def marks(self, designs: Floats) -> Marks:
+        self.tried, outcomes = distinct([self.tried, designs]), self.problem.evaluate(designs)
+        faults = self.problem.faults(outcomes).max(axis=1)
+        risks = np.array([self._risk(each) for each in self.bench.test(designs)])
+        beyond = self.problem.beyond(outcomes)
+        beyond, risks = (np.where(faults > 0, e.clip(0) + faults, e) for e in (beyond, risks))
+        return Marks(outcomes.yearly_cost[:, 0], beyond, risks)
+
+    def _risk(self, tested: Tested) -> float:
+        if id(tested) not in self._risks:
+            assert tested.ledger is not None
+            bench, capital = self.bench, tested.outcomes["capital_cost"][0]
+            both = bench.baseline.beside(tested.ledger)
+            self._risks[id(tested)] = risk_of(bench.site, bench.shop.terms, both, capital)
+        return self._risks[id(tested)]
+
+    def finalists(self) -> Floats:
+        """Return the designs that are likely to meet the limits on other days, cheapest first.
+
+        If there is none, return those that meet them on these days.
+        """
+        share = min(1.0, limits.rules_of(self.problem.study).effort) ** 0.5
+        for done in self._kinds:
+            edge = _along(done, EdgeProblem, max(2, round(share * ALONG_EDGE)))
+            front = _along(done, DesignProblem, max(2, round(share * ALONG_FRONT)))
+            if not self.marks(distinct([_corner(done), edge, front])).sure.any():
+                self.marks(_roomiest(done))
+        if self.bench.site.today:
+            self.marks(self.bench.shop.space.present[None])
+        for _ in range(HALVINGS):
+            self._narrow()
+        marks = self.marks(self.tried)
+        kept = np.flatnonzero(marks.sure if marks.sure.any() else marks.beyond <= 1e-9)
+        return self.tried[kept[np.argsort(marks.cost[kept], kind="stable")]]
+
+    def _narrow(self) -> None:
+        """Try settings nearer to the limit, for each build that may yet be the cheapest."""
+        shop, tried = self.bench.shop, self.tried
+        marks, found = self.marks(tried), zip(*map(_searched, self._kinds), strict=True)
+        pool, cost, room = map(np.concatenate, found)
+        best = marks.cost[marks.sure].min(initial=np.inf)
+        builds, searched = ([each.build for each in shop.designs(e)] for e in (tried, pool))
+        hopes = sorted(np.flatnonzero(marks.cost <= best), key=lambda row: marks.risk[row])
+        new = []
+        for build in list(dict.fromkeys(builds[row] for row in hopes))[:MOST_BUILDS]:
+            own, its = _rows(builds, build), _rows(searched, build)
+            sure, unsure = own[marks.sure[own]], own[~marks.sure[own] & (marks.cost[own] < best)]
+            if len(sure) and len(unsure):
+                ends = sure[marks.cost[sure].argmin()], unsure[marks.risk[unsure].argmin()]
+                safe, bold = marks.risk[list(ends)]
+                share = safe / (safe - bold)
+                new.append(_between(shop.space.of_whole, tried[ends[0]], tried[ends[1]], share))
+            elif len(its):  # its cheapest settings, or those with the most room
+                new.append(pool[its[cost[its].argmin() if len(sure) else room[its].argmax()]])
+        if new:
+            self.marks(np.array(new))
+
+
+def _pool(done: Done, kind: type[DesignProblem]) -> tuple[DesignProblem, Floats]:
+    """Return the last problem of a kind, and the designs that were within reach on its days."""
+    problem = next((p for p, _ in done[::-1] if type(p) is kind), done[-1][0])
+    own = [archive for other, archive in done if other.bench is problem.bench]
+    return problem, distinct([a.feasible()[0] if len(a.values) else a.nearest_miss for a in own])
+
+
+def _along(done: Done, kind: type[DesignProblem], most: int) -> Floats:
+    problem, pool = _pool(done, kind)
+    scores = problem.scores(pool)
+    assert scores.room is not None
+    rows = np.flatnonzero((scores.violation == 0) & (scores.room >= -1))
+    rows = rows[non_dominated(scores.objectives[rows])] if len(rows) else rows
+    return pool[rows[thin(scores.objectives[rows], most)]]
+
+
+def _searched(done: Done) -> tuple[Floats, Floats, Floats]:
+    """Return the corner's designs, with their cost and their room as the search saw them."""
+    problem, pool = _pool(done, CornerProblem)
+    outcomes = problem.evaluate(pool)
+    room = -problem.beyond(outcomes) - 100 * problem.faults(outcomes).max(axis=1)
+    return pool, outcomes.yearly_cost[:, 0], room
+
+
+def _corner(done: Done) -> Floats:
+    pool, cost, room = _searched(done)
+    return pool[[np.lexsort((cost, np.maximum(least - room, 0)))[0] for least in ROOMS]]
+
+
+def _roomiest(done: Done) -> Floats:
+    """Return what came nearest in each stage, and the most that can be bought."""
+    misses = [archive.nearest_miss for _, archive in done[-3:]]
+    problem, first = done[0]
+    pool = distinct([leaders(archive, 40) for _, archive in done[:1]])
+    roomy = pool[np.argsort(problem.beyond(problem.evaluate(pool)))[:3]]
+    return distinct([*misses, first.nearest_miss, roomy])
+
+
+def _rows(builds: Sequence[equipment.Build], build: equipment.Build) -> NDArray[np.intp]:
+    return np.flatnonzero([each == build for each in builds])
+
+
+def _between(whole: NDArray[np.bool_], safe: Floats, bold: Floats, share: float) -> Floats:
+    """Return settings a little short of where the risk would reach zero, if it rose evenly."""
+    return np.where(whole, safe, safe + np.clip(0.9 * share, 0.25, 0.75) * (bold - safe))

@@ -1,0 +1,153 @@
+"""The stages of a design's search.
+
+An optimizer's small steps suit settings, and seldom change a count. So short stages that try other
+equipment take turns with longer ones that tune the best so far. The early ones share a few days.
+The last have other days, and more of them, since a limit on service turns on the rare busy day.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from designopt.numerics.compiled import Floats
+from designopt.search.archive import Archive
+from designopt.search.design import seeds
+from designopt.search.design.bench import Bench, Workshop
+from designopt.search.design.choice import Done
+from designopt.search.design.gathering import conclude
+from designopt.search.design.problem import CornerProblem, DesignProblem, EdgeProblem
+from designopt.search.design.result import DesignResult
+from designopt.search.design.site import Site
+from designopt.search.design.sizing import Sizing
+from designopt.search.design.space import DesignSpace
+from designopt.search.design.terms import Terms
+from designopt.search.optimizers import budget
+from designopt.search.plan import Stage
+from designopt.search.space import Space
+from designopt.search.station import limits
+from designopt.search.station.seeds import distinct, leaders
+from designopt.study.schema import Study
+
+POPULATION, GENERATIONS = 40, 64  # at a load of 1, with no growth or outage to try
+DRAW, ALTER, PANELS, CLOCKS, TUNE = "draw up", "alter", "panels", "clocks", "tune"
+FEW, OTHERS, MORE, NIGHTS = range(4)  # sets of days; the last are those of depots
+
+
+class Step(NamedTuple):
+    problem: type[DesignProblem]
+    starts: str  # how its first round is made
+    rounds: int  # at the usual effort
+    days: int = FEW
+    reach: float = 4.0
+
+
+STEPS = (
+    *[Step(DesignProblem, DRAW, 1, reach=6.0)] * 3,
+    Step(DesignProblem, PANELS, 1),
+    Step(CornerProblem, CLOCKS, 3),
+    *[Step(CornerProblem, ALTER, 1)] * 2,
+    Step(CornerProblem, PANELS, 4),
+    *[Step(CornerProblem, ALTER, 1)] * 2,
+    Step(CornerProblem, TUNE, 4),
+    Step(EdgeProblem, CLOCKS, 3),
+    *[Step(EdgeProblem, ALTER, 1)] * 2,
+    Step(EdgeProblem, PANELS, 5),
+    *[Step(EdgeProblem, ALTER, 1)] * 2,
+    *[Step(DesignProblem, ALTER, 1)] * 2,
+    Step(DesignProblem, PANELS, 5),
+    Step(CornerProblem, TUNE, 2, MORE),
+    Step(CornerProblem, ALTER, 1, MORE),
+    Step(CornerProblem, TUNE, 5, MORE),
+    Step(EdgeProblem, TUNE, 3, OTHERS, 2.0),
+    Step(EdgeProblem, ALTER, 1, OTHERS, 2.0),
+    Step(EdgeProblem, TUNE, 5, OTHERS, 2.0),
+    Step(DesignProblem, ALTER, 1, OTHERS, 2.0),
+    Step(DesignProblem, TUNE, 8, OTHERS, 2.0),
+)
+DEPOT_STEPS = (
+    Step(DesignProblem, DRAW, 1, NIGHTS, 6.0),
+    Step(CornerProblem, TUNE, 3, NIGHTS),
+    Step(CornerProblem, ALTER, 1, NIGHTS),
+    Step(CornerProblem, TUNE, 3, NIGHTS),
+    Step(DesignProblem, TUNE, 2, NIGHTS, 1.0),
+)
+
+
+class DesignPlan:
+    def __init__(self, study: Study) -> None:
+        self.site = site = Site(study)
+        self.study, days, sizing = site.study, site.days, Sizing(site)
+        self.space, terms = DesignSpace(site, sizing), Terms(site, sizing.baseline)
+        self.shop = shop = Workshop(self.space, terms)
+        trials = 1 + (bool(site.growth) + terms.has_outages) * (1 + site.growth)
+        share = limits.rules_of(study).effort / (max(1.0, days.load) ** 0.25 * trials**0.5)
+        self.size, rounds = budget(study, (POPULATION, max(2, round(GENERATIONS * share))))
+        more = sorted({block for stage in range(3) for block in days.search(stage + 1)})
+        parts = days.search(0), days.search(4), more, more
+        self._drawn, steps = dict[bool, Floats](), list[tuple[Step, int]]()
+        if site.depot:
+            self._drawn[True] = seeds.depots(self.space, sizing)
+            steps += _shared_out(
+                DEPOT_STEPS, max(2, rounds // 6) if site.has_hoses else rounds // 4 + 2
+            )
+        if site.has_hoses:
+            self._drawn[False] = seeds.drawn_up(self.space, sizing)
+            steps += _shared_out(STEPS, rounds)
+        benches = {part: Bench(shop, parts[part], 1) for part in {step.days for step, _ in steps}}
+        self._problems = [s.problem(benches[s.days], s.reach, s.days == NIGHTS) for s, _ in steps]
+        self.stages = [
+            Stage(0, problem, count, partial(self._seeded, step, problem), _seed(study, number))
+            for number, ((step, count), problem) in enumerate(
+                zip(steps, self._problems, strict=True)
+            )
+        ]
+        self.problems = self._problems[-1:]
+        self.space.present = (first := self._drawn[not site.has_hoses])[0]
+        self.problems[0].tables(first[:1], self.problems[0].evaluate(first[:1]))  # it may refuse
+
+    def _seeded(self, step: Step, problem: DesignProblem, archives: Sequence[Archive]) -> Space:
+        pairs = zip(self._problems, archives, strict=False)
+        starts = self._starts(step, problem, [e for e in pairs if e[0].posts == problem.posts])
+        has_clock = step.starts == CLOCKS or starts[:, self.space.column["clock"]].any()
+        return self.space.of_kind(starts, bool(has_clock))
+
+    def _starts(self, step: Step, problem: DesignProblem, done: Done) -> Floats:
+        space, size = self.space, self.size
+        if step.starts == DRAW or not done:
+            return np.roll(self._drawn[problem.posts], -size * len(done), axis=0)[:size]
+        # Those of the same days cost nothing to judge again; of the rest, only the best are.
+        found: dict[Bench, list[Floats]] = {}
+        for earlier, archive in done:
+            found.setdefault(earlier.bench, []).append(leaders(archive, 2 * size))
+        pool = found.pop(problem.bench, [])
+        if not pool:
+            for bench, own in found.items():
+                alike = type(problem)(bench, step.reach)
+                alike.own = problem.own
+                pool.append(seeds.best(alike, distinct(own), size // len(found)))
+        designs = distinct(pool)
+        if step.starts == ALTER:
+            random = np.random.default_rng([self.study.seed, len(done)])
+            return seeds.altered(space, seeds.best(problem, designs, 2 + size // 8), random)[:size]
+        if step.starts == TUNE:
+            return seeds.best(problem, designs, 7 * size // 8 or 1)
+        kept = seeds.best(problem, designs, size // 3 or 1)
+        ways = seeds.CLOCKS if step.starts == CLOCKS and self.site.windows else seeds.PANELS
+        return distinct([kept, seeds.retuned(space, kept, ways)])[:size]
+
+    def gather(self, archives: Sequence[Sequence[Archive]], seconds: float) -> DesignResult:
+        return conclude(list(zip(self._problems, archives[0], strict=True)), seconds)
+
+
+def _seed(study: Study, stage: int) -> int:
+    return int(np.random.SeedSequence([study.seed, stage]).generate_state(1)[0])
+
+
+def _shared_out(steps: Sequence[Step], rounds: int) -> list[tuple[Step, int]]:
+    """Return some steps with their rounds. Of few rounds, the first and the last step get one."""
+    weights = np.cumsum([0, *(step.rounds for step in steps)])
+    ends = np.minimum(np.ceil(weights * rounds / weights[-1]), max(rounds - 1, 1))
+    ends[-1] = rounds
+    return [(step, int(count)) for step, count in zip(steps, np.diff(ends), strict=True) if count]
