@@ -116,7 +116,7 @@ function drawParallel(view, columns, ranges) {
   });
   const hidden = (range) => ({ range, visible: false, fixedrange: true });
   const look = { annotations, shapes, dragmode: false, margin: { l: 0, r: 0, t: 0, b: 0 },
-                 xaxis: hidden([-0.5, columns.length - 0.5]), yaxis: hidden([-0.12, 1.45]) };
+                 xaxis: hidden([-0.65, columns.length - 0.35]), yaxis: hidden([-0.12, 1.45]) };
   return Plotly.react("parallel", traces, layout(look), { ...CONFIG, displayModeBar: false });
 }
 
@@ -125,14 +125,15 @@ function onDragAlongAxis(columns, dragged) {
   const chart = byId("parallel");
   chart.onpointerdown = (down) => {
     if (down.button || down.pointerType === "touch") return;
-    const box = chart.getBoundingClientRect(), [foot, head] = chart.layout.yaxis.range;
-    const index = Math.floor(((down.clientX - box.left) / box.width) * columns.length);
+    const box = chart.getBoundingClientRect(), [foot, head] = chart.layout.yaxis.range, [left, right] = chart.layout.xaxis.range;
+    const index = Math.round(left + ((down.clientX - box.left) / box.width) * (right - left));
+    if (!columns[index]) return;
     const share = (event) => head - ((event.clientY - box.top) / box.height) * (head - foot);
     const band = element("div", { className: "band" }), ended = new AbortController();
     const until = { signal: ended.signal }, end = () => { ended.abort(); band.remove(); };
     addEventListener("pointermove", ({ clientY }) => {
       const [top, height] = [Math.min(clientY, down.clientY), Math.abs(clientY - down.clientY)];
-      band.style.cssText = `left: ${box.left + ((index + 0.5) / columns.length) * box.width}px; top: ${top}px; height: ${height}px`;
+      band.style.cssText = `left: ${box.left + ((index - left) / (right - left)) * box.width}px; top: ${top}px; height: ${height}px`;
       document.body.append(band);
     }, until);
     addEventListener("pointercancel", end, until);
