@@ -78,3 +78,12 @@ def test_a_schedule_says_why_it_gives_two_savings(visit, plan):
     assert (
         f"forecast saving of {planned:.1%}" in why and f"replayed saving of {replayed:.1%}" in why
     )
+
+
+def test_the_bills_rows_are_named_by_their_hours_and_fit_a_phone(visit, advice):
+    page = visit(advice / "report.html", PHONE)
+    names = [row[0] for row in cells(page, "#bill table >> nth=0 >> tbody tr")]
+    assert "Energy at 0.34 EUR/kWh (Mon-Fri 07:00-10:00 and 17:00-20:00)" in names
+    assert page.locator("#bill .across").first.evaluate(
+        "(box) => box.scrollWidth <= box.clientWidth"
+    )

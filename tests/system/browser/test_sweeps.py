@@ -26,6 +26,9 @@ def test_absent_banks_are_left_out_and_each_job_has_a_colour(visit, sweep):
     page.select_option("#menu-y", "bank_3_MPa")
     assert set(drawn(page, "front2d", "[3].y")) == {None}
     assert min(drawn(page, "front2d", "[1].y")) > 200
+    page.select_option("#menu-only", "cascade=two_banks")
+    page.fill("#max-bank_3_MPa", "250")
+    assert "--where" not in command(page) and "Bank 3" in page.inner_text("#uncarried")
 
 
 def test_the_selection_outlives_a_change_of_colours(visit, sweep):

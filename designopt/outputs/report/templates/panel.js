@@ -94,8 +94,8 @@ function drawPanel(design, other) {
     sheet.tables.some(([headings]) => headings[0] === "Program") ? paragraph("quiet", "The first program that fits a time applies, and Other times if none does.") : "",
   ] : []));
   drawComparison(design, other);
-  const lost = Object.keys(state.limits).filter((c) => c in design.values && !front.where[c] && (state.limits[c].min ?? state.limits[c].max) !== undefined);
-  byId("uncarried").textContent = lost.length ? `The command cannot hold the rounded design to your limit on ${lost.map((c) => data.columns[c].heading).join(", ")}.` : "";
+  const lost = Object.keys(state.limits).filter((c) => !front.where[c] && (state.limits[c].min ?? state.limits[c].max) !== undefined);
+  byId("uncarried").textContent = lost.length ? `The command does not hold this design to your limit on ${lost.map((c) => data.columns[c].heading).join(", ")}.` : "";
   byId("export").hidden = broken.length > 0;
   byId("command").textContent = broken.length ? "" : exportCommand(design);
   byId("copy").textContent = "Copy the command";
