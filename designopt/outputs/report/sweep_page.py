@@ -104,11 +104,17 @@ def sweep_page(folder: Path, overwrite: bool) -> str:
         report_of=_report_of,
         picture=PICTURE,
         twins=" ".join(f"{found.data['columns'][c]['heading']} {_FOLLOWS}" for c in twins),
-        rows=found.rows[:MOST_ROWS],
+        rows=_aligned(found.rows[:MOST_ROWS]),
         data=found.data if found.points else None,
         picks=chosen,
         **found.first | {"warnings": warnings[:MOST_ROWS]},
     )
+
+
+def _aligned(rows: list[dict[str, str]]) -> list[dict[str, str]]:
+    """Give every row the same headings, since jobs may differ in their units or their figures."""
+    blanks = {heading: "" for row in rows for heading in row}
+    return [blanks | row for row in rows]
 
 
 def _report_of(job: Job) -> str:

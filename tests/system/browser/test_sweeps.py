@@ -110,3 +110,10 @@ def test_a_sweep_with_failed_jobs_and_a_hostile_name(visit, cli):
     click_a_point(page)
     assert "--job" in command(page)
     assert cli(*command(page)).status == 0
+
+
+def test_jobs_in_different_units_keep_their_own_columns(visit, cli):
+    assert cli("fill", "-m", "ambient=standard", "units=metric,us", "hydra.sweep.dir=s").status == 0
+    heads, *rows = cells(visit(report("s")), "section:has(h2:text-is('Results')) tr")
+    masses = [[row[heads.index(f"Filled mass ({unit})")] for unit in ("kg", "GGE")] for row in rows]
+    assert [[bool(cell) for cell in row] for row in masses] == [[True, False], [False, True]]
