@@ -36,7 +36,7 @@ function tableOf([headings, ...rows]) {
   const today = headings.indexOf("Today");
   const cell = (text, i, cells) => {
     const changed = today > 0 && i > 0 && !headings[i].startsWith("Today") && text !== cells[today];
-    const node = element("td", { className: [i && today > 0 ? "" : "text", changed ? "changed" : "", text.length > 20 ? "long" : text.length < 3 ? "short" : ""].join(" ") }, text);
+    const node = element("td", { className: [i && today > 0 ? "" : "text", changed ? "changed" : "", text.length > 5 ? "wordy" : "", text.length > 20 ? "long" : text.length < 3 ? "short" : ""].join(" ") }, text);
     node.dataset.heading = headings[i];
     return node;
   };
