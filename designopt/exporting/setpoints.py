@@ -22,8 +22,10 @@ from designopt.search.bounds import Bound
 from designopt.search.design.result import DesignResult
 from designopt.search.result import OptimizeResult
 from designopt.search.station.variables import own_unit
+from designopt.station.parking import shifts_of
 from designopt.study.schema import Study
 from designopt.study.sections.search import SEARCHABLE, value_at
+from designopt.study.time_fill import CLOCK, DAY, TIME_OF_DAY
 from designopt.units.dial import Dial
 
 _CELSIUS = np.arange(-40, 86, 5)
@@ -77,6 +79,11 @@ def make_setpoints(
     for number, each in enumerate(programs, 1):
         when = ", ".join((*each.months, *each.days, *each.hours)) or "always"
         about[f"program_{number}"] = f"{each.name}: {when}".removeprefix(": ")
+    for number, shift in enumerate(shifts_of(tried.study) if is_station else (), 1):
+        start = (
+            "as they are plugged in" if shift.start is None else f"at {CLOCK.write(shift.start)}"
+        )
+        about[f"time_fill_{number}"] = f"vehicles that return {shift.returns} start to fill {start}"
     stages = tried.stages[["ambient_K", "bank", "stage", "outlet_MPa", "discharge_temperature_K"]]
     banks = tried.results.filter(regex=r"^bank_\d_MPa$").columns
     return Setpoints(
@@ -129,6 +136,8 @@ def _settings_table(study: Study, exact: dict[str, float], dial: Dial) -> pd.Dat
                 dial.unit.removesuffix("g"),
                 units.conversion(dial.unit, units.PRESSURE)[0],
             )
+        if dimension is TIME_OF_DAY and key in exact:  # a search counts on past midnight
+            exact = exact | {key: exact[key] % DAY}
         after, before = (
             float(f"{(v - zero) / scale:.10g}") for v in (value, exact.get(key, value))
         )

@@ -20,7 +20,10 @@ from designopt.search.station.proof import check_row, each_in_parallel, prove, s
 from designopt.search.station.tables import design_table, programs_in
 from designopt.search.station.trial import Trial
 from designopt.search.verdicts import Verdict, cautions
+from designopt.station.compressors import machine_sections
+from designopt.station.parking import post_pressure
 from designopt.station.run import simulate
+from designopt.station.simulator import station_of
 from designopt.study.metrics import METRICS
 from designopt.study.schema import Study
 from designopt.study.sections.search import value_at

@@ -16,6 +16,7 @@ from designopt.search.station.ledger import Figures, Ledger, saving_shares
 from designopt.search.station.proof import Proven, each_in_parallel, yearly_savings
 from designopt.search.station.tables import service_columns
 from designopt.search.station.trial import Trial
+from designopt.station.parking import post_pressure
 from designopt.station.simulator import station_of
 from designopt.study.installed import MAX_MACHINES
 from designopt.study.schema import Study, study_data
@@ -180,7 +181,7 @@ def _compressors(study: Study, rules: Recommendation) -> list[list[Lever]]:
                 for speed in SPEEDS
             ]
         )
-    if len(given) < MAX_MACHINES:
+    if len(given) < MAX_MACHINES and station.banks:  # only a bank calls for a lag machine
         lags = [_round_drop(study, share * station.top) for share in SECOND_LAGS]
         new, price_of_new = sized(0.5) | {"name": "new"}, per_flow * 0.5 * lead.capacity or None
         levers.append(
@@ -226,4 +227,5 @@ def _others(study: Study, rules: Recommendation) -> list[list[Lever]]:
         {"station.hoses": station.hoses + 1},
         prices.hose.amount if prices.hose else None,
     )
-    return [[suction]] * (higher < station.top / 2) + [[hose]] * (station.hoses < MAX_HOSES)
+    can_raise = higher < max(station.top, post_pressure(study)) / 2 and not station.trailer
+    return [[suction]] * can_raise + [[hose]] * bool(station.banks and station.hoses < MAX_HOSES)

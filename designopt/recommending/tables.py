@@ -12,7 +12,7 @@ from designopt.search.station.gathering import Front
 from designopt.search.station.ledger import saving_shares
 from designopt.search.station.tables import service_columns
 from designopt.search.station.trial import Trial, as_written
-from designopt.station.figures import step_kwh
+from designopt.station.tables import store_names
 from designopt.study.schema import Study
 
 DAY_STEP = 60.0  # s
@@ -41,22 +41,22 @@ def day_table(days: Days, studies: Mapping[str, Study], day: Block) -> pd.DataFr
         own = Trial(days, study, [before, day] if has_before else [day])
         own.step = DAY_STEP
         *_, (simulator, runs) = own.runs(as_written)
-        moments, seconds = runs.moments[0][:-1], np.diff(simulator.edges)
-        columns = {
-            "settings": settings,
-            "time": simulator.step_starts,
-            "time_s": simulator.edges[:-1],
-        }
+        course, plant = runs.course[0], runs.plants[0]  # with the whole of a depot's night
+        moments, seconds = course[:-1], np.diff(course.time)
+        times = simulator.period.hours[0] + pd.to_timedelta(moments.time, unit="s")
+        columns = {"settings": settings, "time": times, "time_s": moments.time}
         columns |= {
-            f"bank_{i + 1}_MPa": moments.pressure[:, i] / 1e6
-            for i in range(int(runs.plants.banks[0]))
+            f"{name}_MPa": moments.pressure[:, i] / 1e6 for i, name in enumerate(store_names(plant))
         }
+        if plant.posts:
+            columns["posts_MPa"] = np.where(moments.manifold > 0, moments.manifold / 1e6, np.nan)
         columns |= {
-            "power_kW": step_kwh(runs)[0] * 3600 / seconds,
+            "power_kW": np.diff(course.work) / 1e3 / seconds,
             "program": moments.program.astype(int),
         }
         if days.rates:
-            columns["price_per_kWh"] = simulator.billing(days.rates).prices
+            prices = simulator.billing(days.rates).prices  # past midnight, as they are billed
+            columns["price_per_kWh"] = np.resize(prices, len(times))
         tables.append(pd.DataFrame(columns))
     return pd.concat(tables, ignore_index=True)
 

@@ -29,6 +29,10 @@ from designopt.units import MASS, POWER, PRESSURE, PRESSURE_DROP, SHAFT_POWER, T
 
 WARMED = 1.01  # of the highest cut-out: beyond it a resting bank is worth a warning
 COLDEST_CHECKED = 213.0  # K; the gas tables end just below this
+_NO_WALL_AT_POSTS = (
+    "A tank at the posts has no wall, so it never cools, and takes far too little gas. Give "
+    "vehicle.type or vehicle.wall."
+)
 
 
 def require_solved(runs: Runs) -> None:
@@ -102,6 +106,10 @@ def gas_warnings(simulator: Simulator, runs: Runs, highest: Floats | None = None
         *storage_warnings(study, tops),
         *_warming_warnings(study, highest, tops.max(initial=0.0)),
         *wall_notes(station),
+        *[_NO_WALL_AT_POSTS]
+        * bool(
+            station.time_fill and any(e.vehicle.wall.model == "adiabatic" for e in study.arrivals)
+        ),
         *_machine_warnings(simulator, runs),
     ]
 

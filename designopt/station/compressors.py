@@ -8,9 +8,12 @@ import numpy as np
 import pandas as pd
 
 from designopt.compression.duty_map import Delivery, delivery, duty_map
+from designopt.compression.train import compressor_record, stage_records
 from designopt.errors import InputError
+from designopt.filling.checks import HOTTEST_DISCHARGE
 from designopt.gas.equations import Fluid
 from designopt.gas.table import State
+from designopt.gas.tabulate import gas_table
 from designopt.numerics.compiled import Floats, Record, inline
 from designopt.numerics.surface import Surface, fit_surface, locate, value_and_slopes
 from designopt.station.booster import airs_for, booster_duty, booster_map
@@ -41,6 +44,26 @@ def machine_sections(study: Study, suction: float | None = None) -> list[Compres
         drawn = {"suction_pressure": suction or trailer.empty_at}
         return [section.model_copy(update=drawn) for section in sections]
     return sections
+
+
+def can_draw_at(study: Study, suction: float) -> bool:
+    """Say whether each booster reaches its top pressure from this one on the hottest day.
+
+    No stage may overheat, no piston stall, and no motor of a known rating be overloaded.
+    """
+    assert study.station is not None
+    fluid, air = Fluid.of(study.gas), max(study.ambient.temperatures)
+    top = np.array([max(study.station.top, post_pressure(study))])
+    for machine, own in zip(study.station.machines, machine_sections(study, suction), strict=True):
+        stages = stage_records(gas_table(fluid), compressor_record(own), air, top)
+        flow = machine.capacity * flow_shares(fluid, own, machine.piston, air, top)[0]
+        shaft = flow * stages.work.sum() * own.motor_efficiency
+        is_cool = stages.discharge_temperature.max() <= (
+            own.max_discharge_temperature or HOTTEST_DISCHARGE
+        )
+        if not (is_cool and shaft <= (machine.motor or own.motor or math.inf)):
+            return False
+    return True
 
 
 def usual_shares(study: Study, ambient: float) -> list[float]:

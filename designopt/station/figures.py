@@ -61,12 +61,17 @@ def bills(simulator: Simulator, runs: Runs, rates: Rates) -> tuple[Floats, float
 
 
 def bill_rows(simulator: Simulator, runs: Runs, rates: Rates, design: int = 0) -> pd.DataFrame:
-    """Return one design's bill, with its upkeep, as `Billing.rows` lays it out."""
+    """Return one design's bill, with upkeep and haulage, as `Billing.rows` lays it out."""
     costs, moments, items = simulator.study.costs, runs.moments[design], []
     for key, price in (costs and costs.upkeep) or ():
         name, unit, field, size = _UPKEEP[key]
         amounts = np.diff(moments[field]) / size
         items.append(Item(name, unit, amounts, price.amount * amounts))
+    if costs and costs.haulage and (trailers := runs.totals.trailers[design]):
+        drawn = np.diff(moments["drawn"][:, int(runs.plants.banks[design])])
+        drawn = drawn if drawn.sum() > 0 else np.ones(len(drawn))
+        counts = trailers * drawn / drawn.sum()
+        items.append(Item("", "trailers", counts, costs.haulage.amount * counts, "haulage"))
     return simulator.billing(rates).rows(np.diff(moments["work"]) / JOULES_PER_KWH, *items)
 
 
@@ -93,8 +98,10 @@ def station_figures(simulator: Simulator, runs: Runs, rates: Rates | None) -> np
     out["fill_time"] = totals["fill_time"] / np.maximum(totals["served"] - totals["parked"], 1)
     out["underfilled_share"] = totals["underfilled"] / arrivals
     out["mean_wait"] = totals["wait"] / np.maximum(arrivals - totals["parked"], 1)
-    out["spare_time"] = np.where(totals["parked"] > 0, totals["least_spare_time"], 0.0)
-    out["haulage"] = totals["trailers"] * per_kg
+    out["spare_time"] = np.where(totals["parked"] > 0, totals["least_spare_time"], np.nan)
+    if (parks := simulator.period.vehicles.leaves > 0).any():
+        out["post_fill_ratio"] = np.asarray(runs.services)["fill_ratio"][:, parks].min(axis=1)
+    out["trailers_per_tonne"] = 1e3 * totals["trailers"] * per_kg
     duration = np.maximum(totals["duration"], 1.0)
     span = np.minimum(duration, simulator.period.seconds)
     out["starts_per_day"] = totals["starts"] * 86_400 / span

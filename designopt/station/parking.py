@@ -54,6 +54,19 @@ def _settled_fills(study: Study, ambients: Floats) -> Floats:
     return np.asarray(room * [tank.volume for tank in tanks])
 
 
+def rooms(study: Study, vehicles: np.recarray, weather: Floats) -> Floats:
+    """Return the mass that each of some vehicles takes at a post."""
+    air, kinds = (
+        np.interp(vehicles.arrival / 3600, range(len(weather)), weather),
+        vehicles.kind.astype(int),
+    )
+    held = states(gas_table(Fluid.of(study.gas)), vehicles.initial_pressure, air).density
+    full = _full_densities(study, air)[np.arange(len(air)), kinds]
+    return np.asarray(
+        (full - held).clip(0) * np.take([a.vehicle.volume for a in study.arrivals], kinds)
+    )
+
+
 def _after_using(
     study: Study, pressures: Floats, full: Floats, air: float, factor: float
 ) -> Floats:

@@ -100,8 +100,11 @@ def summary_table(simulator: Simulator, runs: Runs, rates: Rates | None) -> pd.D
         errors[design] = checks.balance_errors(simulator, runs, design)
     waiting = totals.arrivals - totals.served
     station = station_of(simulator.study)
-    needs = {"cost_per_kg": rates, "haulage": station.trailer, "spare_time": station.time_fill}
-    metrics = [m for m in (STATION_METRICS | DEPOT_METRICS).values() if needs.get(m.name, True)]
+    metrics = [
+        metric
+        for name, metric in (STATION_METRICS | DEPOT_METRICS).items()
+        if simulator.study.has_figure(name) and (rates or name != "cost_per_kg")
+    ]
     columns = {
         "duration_h": np.minimum(totals.duration, simulator.period.seconds) / 3600,
         "vehicles_served": totals.served.astype(int),

@@ -90,12 +90,7 @@ def station_of(study: Study) -> Station:
     """Return a study's `station`, once it is known to fit the rest."""
     station, switch = study.station, study.dispenser.switch
     assert station is not None, "the study is not ready_for a station"
-    sources = (
-        len(station.banks)
-        + station.direct_fill
-        + bool(station.trailer and station.trailer.dispense)
-    )
-    if station.banks and sources > 1 and not (switch.pressure_ratio or switch.flow):
+    if station.switches_sources and not (switch.pressure_ratio or switch.flow):
         raise InputError(
             "dispenser.switch: missing; several banks, or direct fill, need a rule, and so does a "
             "trailer that dispenses"

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from designopt.filling.rules import Event
-from designopt.numerics.compiled import Floats
+from designopt.numerics.compiled import Floats, Record
 from designopt.station.simulator import Runs, Simulator, station_of
 from designopt.units import JOULES_PER_KWH
 
@@ -57,13 +57,18 @@ def vehicle_table(simulator: Simulator, runs: Runs) -> pd.DataFrame:
     return table.take(np.flatnonzero(services.came)).reset_index(drop=True)
 
 
+def store_names(plant: Record) -> list[str]:
+    """Return how the columns of a plant's banks, and of any trailer, begin."""
+    banks = [f"bank_{i + 1}" for i in range(int(plant.banks))]
+    return banks + ["trailer"] * int(plant.stores - plant.banks)
+
+
 def timeline_tables(
     simulator: Simulator, runs: Runs, vehicles: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return each step's first state and its flows, and the mass drawn from each bank."""
     plant, moments, period = runs.plants[0], runs.course[0], simulator.period
-    stores = [f"bank_{i + 1}" for i in range(int(plant.banks))]
-    stores += ["trailer"] * int(plant.stores - plant.banks)
+    stores = store_names(plant)
     now: Floats = moments.time[:-1]
     parked = period.vehicles[period.vehicles.leaves > 0]
     times, vehicles = period.hours[0] + pd.to_timedelta(now, unit="s"), vehicles[~vehicles["post"]]

@@ -82,7 +82,7 @@ class Metric:
     def superlative(self) -> str:
         """What to call the design that is best by this figure."""
         energy_or_mass = (
-            self.dimension in (units.SPECIFIC_ENERGY, units.MASS) or "cost" in self.name
+            self.dimension in (units.SPECIFIC_ENERGY, units.MASS, _HOURS) or "cost" in self.name
         )
         words = ("least", "most") if energy_or_mass else ("lowest", "highest")
         word = "shortest" if self.dimension is units.TIME else words[self.maximise]
@@ -110,7 +110,6 @@ FILL_METRICS = {
         Metric("discharge_temperature", "Hottest discharge", units.TEMPERATURE, 1),
     )
 }
-_TRAILERS = units.Dimension("haulage", "1/kg", "trailers/t", 1e-3, "1.5")
 _HOURS = units.Dimension("time", "s", "h", 3600.0, "1 h")
 # A station's figures over a period. Those of a fill are its vehicles' means, or the extreme.
 STATION_METRICS = {
@@ -139,8 +138,9 @@ STATION_METRICS = {
 DEPOT_METRICS = {
     metric.name: metric
     for metric in (
-        Metric("haulage", "Haulage", _TRAILERS, 3),
-        Metric("spare_time", "Least time to spare at the posts", _HOURS, 2, maximise=True),
+        Metric("trailers_per_tonne", "Haulage in trailers a tonne", units.RATIO, 3),
+        Metric("spare_time", "Time to spare", _HOURS, 2, maximise=True),
+        Metric("post_fill_ratio", "Lowest fill ratio at the posts", units.RATIO, 3, maximise=True),
     )
 }
 # Those that a search works out from all of its days together.
@@ -164,4 +164,4 @@ DESIGN_METRICS = {
         Metric("outage_low_fill_ratio", "Low fill ratio with a machine out", units.RATIO, 3, True),
     )
 }
-METRICS = FILL_METRICS | STATION_METRICS | SERVICE_METRICS | DESIGN_METRICS
+METRICS = FILL_METRICS | STATION_METRICS | DEPOT_METRICS | SERVICE_METRICS | DESIGN_METRICS

@@ -151,9 +151,30 @@ class Study(FillInputs):
 
     @property
     def objectives(self) -> tuple[str, ...]:
-        """What the search aims at. One that trades service counts cost only under a tariff."""
-        named, is_free = self.search.objectives, self.search.trades_service and not self.tariff
-        return tuple(name for name in named if not (is_free and name == "cost_per_kg")) or named
+        """What the search aims at.
+
+        One that trades service counts cost only under a tariff, and adds a trailer's haulage and
+        the time to spare at posts. With posts alone, no driver waits.
+        """
+        named = self.search.objectives
+        if not self.search.trades_service:
+            return named
+        has_no_hose = bool(self.station and not self.station.banks)
+        first = ("spare_time",) * has_no_hose + named[:1]  # pictures go by this order
+        added = dict.fromkeys((*first, "trailers_per_tonne", *named, "spare_time"))
+        idle = {"cost_per_kg": not self.tariff, "visit": has_no_hose}
+        return (
+            tuple(name for name in added if self.has_figure(name) and not idle.get(name)) or named
+        )
+
+    def has_figure(self, name: str) -> bool:
+        """Say whether a station has the trailer or the posts that a figure needs, if any."""
+        part = {
+            "trailers_per_tonne": "trailer",
+            "spare_time": "time_fill",
+            "post_fill_ratio": "time_fill",
+        }
+        return name not in part or getattr(self.station, part[name], None) is not None
 
     @property
     def limits(self) -> dict[str, Limit]:

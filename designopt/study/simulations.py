@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from designopt.study import keys
 from designopt.study.fill_inputs import FillInputs
 from designopt.study.metrics import (
+    DEPOT_METRICS,
     DESIGN_METRICS,
     FILL_METRICS,
     SERVICE_METRICS,
@@ -52,7 +53,7 @@ STATION = Simulation(
     name="station",
     command="simulate",
     runs="simulations",
-    metrics=STATION_METRICS | SERVICE_METRICS,
+    metrics=STATION_METRICS | DEPOT_METRICS | SERVICE_METRICS,
     noticed=("fill_ratio", "fill_time", "mean_wait"),
     sections=("station", "dispenser"),
     bank_key="station.banks.{}.cut_out",

@@ -261,6 +261,7 @@ def test_the_command_runs_a_depot_and_its_saved_study_runs_again(cli, tmp_path, 
     (tmp_path / "depot.yaml").write_text(DEPOT)
     first = cli("simulate", "depot.yaml", "station.time_fill.start=21:00", "hydra.run.dir=a")
     assert "all 5 leave full" in first.out
+    assert "has no wall, so it never cools" in " ".join((first.out + first.err).split())
     assert cli("simulate", "a/study.yaml", "hydra.run.dir=b").status == 0
     pd.testing.assert_frame_equal(pd.read_csv("a/vehicles.csv"), pd.read_csv("b/vehicles.csv"))
     assert "station.time_fill: `schedule` knows only" in cli("schedule", "depot.yaml").err

@@ -117,7 +117,7 @@ def test_gas_flows_at_no_work_from_a_trailer_above_the_bank():
 def test_designs_that_empty_the_trailer_further_trade_haulage_for_work():
     simulator, rates = simulator_for(daughter(demand__days=7), {"station.trailer.empty_at": 120e5})
     figures = station_figures(simulator, simulator(np.array([[120e5], [60e5], [25e5]])), rates)
-    assert list(figures.haulage) == sorted(figures.haulage, reverse=True)
+    assert list(figures.trailers_per_tonne) == sorted(figures.trailers_per_tonne, reverse=True)
     assert list(figures.work) == sorted(figures.work)
     alone = simulate(daughter(demand__days=7, station__trailer__empty_at="25 bar")).figures
     assert figures.cost_per_kg[2] == pytest.approx(alone["cost_per_kg"], rel=2e-3)

@@ -7,7 +7,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from designopt.search.station.advice import RECOMMENDED, SINGLE_SET, TODAY
+from designopt.search.station.variables import START
 from designopt.search.station.windows import PEAK, TOP_UP
+from designopt.study.time_fill import CLOCK
 from designopt.units.display import figure
 
 Rows = list[dict[str, str]]
@@ -60,7 +62,9 @@ def labels(setpoints: pd.DataFrame) -> dict[str, str]:
             )
             continue
         unit += ", absolute" * (unit in _ABSOLUTE and not machine)
-        headings[setting] = f"{setting} ({unit.replace('deg', '°')})" if unit else setting
+        headings[setting] = (
+            f"{setting} ({unit.replace('deg', '°')})" if unit and START not in setting else setting
+        )
     return headings
 
 
@@ -75,12 +79,14 @@ def dialled(values: Values, setting: str) -> float | str:
         cut_ins = [each for name, each in values.items() if name.endswith("cut-in")]
         if machine[2] == "lag" and cut_ins and value >= max(cut_ins):
             return HELD_OFF
+    if setting.startswith(START):
+        return CLOCK.write(3600 * value)
     return "none" if math.isnan(value) else value
 
 
 def _text(values: Values, setting: str) -> str:
     value = dialled(values, setting)
-    return value if isinstance(value, str) else figure(value, 8)
+    return value if isinstance(value, str) else figure(value, 5)
 
 
 def setpoint_rows(setpoints: pd.DataFrame) -> Rows:
@@ -113,11 +119,11 @@ def changes(setpoints: pd.DataFrame, settings: str = RECOMMENDED) -> list[str]:
     units = dict(zip(*(_own(setpoints, TODAY)[name] for name in ("setting", "unit")), strict=True))
     changed = [name for name in labels(setpoints) if dialled(old, name) != dialled(new, name)]
     machines = [name for name in changed if _MACHINE.fullmatch(name)]
-    stops = [name for name in changed if name.startswith("Stop")]
+    stops = [name for name in changed if name.startswith(("Stop", "Send", START))]
     others = [name for name in changed if name not in (*machines, *stops)]
 
     def value_words(name: str) -> str:
-        unit = f" {units[name].replace('deg', '°')}".rstrip()
+        unit = f" {units[name].replace('deg', '°')}".rstrip() * (START not in name)
         verb = "" if name.endswith(" of") else " goes to"
         before = "" if math.isnan(old[name]) else f", from {_text(old, name)}"
         return f"{name}{verb} {_text(new, name)}{unit}{before}."

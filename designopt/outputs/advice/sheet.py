@@ -8,6 +8,7 @@ from designopt.outputs.advice import setpoints, text
 from designopt.outputs.report.page import render
 from designopt.outputs.workbook import Heading, workbook_bytes
 from designopt.search.station.advice import TODAY, Advice
+from designopt.station.simulator import station_of
 
 _PROGRAMS = (
     "New programs: the first that fits a time applies. Hours that pass midnight mean both ends of "
@@ -20,17 +21,21 @@ def _steps(result: Advice) -> dict[str, str]:
     """Return what to do before dialling, afterwards, and to go back."""
     if not result.found:
         return {}
-    programs = result.recommendation["programs"]
-    clock = " Set the panel's clock to the time on which the tariff runs." * bool(programs)
+    programs, station = result.recommendation["programs"], station_of(result.study)
+    clock = " Set the panel's clock to the time on which the tariff runs." * bool(
+        programs or station.time_fill
+    )
     undo = "Delete the programs, and dial" if programs else "Dial"
     restore = " Enter today's programs again." * bool(
         setpoints.program_rows(result.setpoints, TODAY)
     )
     back = f"{undo} the column Today.{restore} Nothing else was changed."
+    banks = (
+        ", and that each new cut-out is within its vessels' and relief valves' ratings. A bank "
+        "that swings further uses up its vessels' rated cycles sooner"
+    ) * bool(station.banks)
     return {
-        "Before": "Check that the panel reads as in the column Today, and that each new cut-out "
-        "is within its vessels' and relief valves' ratings. A bank that swings further uses up its "
-        f"vessels' rated cycles sooner.{clock}",
+        "Before": f"Check that the panel reads as in the column Today{banks}.{clock}",
         "After": "For two weeks, compare the fills, the starts and the meter with this sheet.",
         "To go back": "Do not, since today's settings pass a rating."
         if result.recommendation.get("unsafe_today")
@@ -55,6 +60,7 @@ def sheet_page(result: Advice) -> str:
         "sheet.html",
         title=result.study.name or "Station",
         found=result.found,
+        has_banks=bool(station_of(result.study).banks),
         unsafe=bool(result.recommendation.get("unsafe_today")),
         verdict=text.verdict(result),
         changes=setpoints.changes(result.setpoints),

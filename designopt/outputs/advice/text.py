@@ -43,7 +43,11 @@ def shown_figures(result: Advice) -> dict[str, Shown]:
         return Shown(f"{label} ({unit}/{gas})", display.per_gas, decimals)
 
     shown = {
-        "bill_per_kg": per_gas("Electricity bill", currency, "bill_per_kg"),
+        "bill_per_kg": per_gas(
+            "Electricity and haulage" if _hauls(result) else "Electricity bill",
+            currency,
+            "bill_per_kg",
+        ),
         "running_cost_per_kg": per_gas(
             "With upkeep and lost sales", currency, "running_cost_per_kg"
         ),
@@ -54,7 +58,12 @@ def shown_figures(result: Advice) -> dict[str, Shown]:
             "Mean visit: wait and fill (s)", float, 0 if today["visit_s"] > 500 else 1
         ),
         "starts_per_day": Shown("Compressor starts a day", float, 1),
+        "trailers_per_tonne": Shown(f"Trailers for 1,000 {gas}", display.per_gas, 2),
+        "spare_time_s": Shown("Time to spare on the heaviest day (h)", lambda s: s / 3600, 1),
+        "post_fill_ratio": Shown("Emptiest to leave a post (% of full)", lambda r: 100 * r, 1),
     }
+    if not station_of(result.study).banks:  # no driver waits, and the emptiest of all is shown
+        del shown["visit_s"], shown["fill_ratio_percentile_1"]
     if today.get("running_cost_per_kg") == today.get("bill_per_kg"):
         del shown["running_cost_per_kg"]
     return {name: each for name, each in shown.items() if name in today}
@@ -64,9 +73,17 @@ def figures_of(result: Advice, settings: str) -> pd.DataFrame:
     return result.figures[result.figures["settings"] == settings].set_index("figure")
 
 
+def _hauls(result: Advice) -> bool:
+    return bool(
+        station_of(result.study).trailer and result.study.costs and result.study.costs.haulage
+    )
+
+
 def saved(result: Advice) -> str:
     """Name what the saving is a share of."""
     priced = result.recommendation["yearly_saving"] is not None
+    if _hauls(result):
+        return "the cost of electricity and haulage"
     return "the electricity bill" if priced else "the energy"
 
 
@@ -173,6 +190,7 @@ def just_outside(result: Advice) -> list[str]:
 def growth_sentences(result: Advice) -> list[str]:
     failures = {
         "filled_mass_kg": f"the mean fill falls {1 - LEAST_MASS_SHARE:.0%} below today's",
+        "post_fill_ratio": "some vehicles leave the posts short on the heaviest day",
         "visit_s": f"the mean visit is {LONGEST_VISIT - 1:.0%} longer than today's",
     }
     said = []
@@ -204,9 +222,28 @@ def _warming(result: Advice) -> list[str]:
     ]
 
 
+def _depot_remarks(result: Advice) -> list[str]:
+    """Say what the proof holds of the posts, and what a lower suction asks of the booster."""
+    new, said = figures_of(result, RECOMMENDED)["value"], []
+    old, chosen = (station_of(each).trailer for each in (result.study, result.recommended))
+    if new.get("spare_time_s", 0) > 0:
+        said.append(
+            "On the heaviest of all the days simulated, in any of the ambient cases, every vehicle "
+            f"at the posts is filled to its stop {new['spare_time_s'] // 60:.0f} min before it "
+            "leaves."
+        )
+    if old and chosen and chosen.empty_at < old.empty_at:
+        said.append(
+            "Check that the booster is rated for a suction of "
+            f"{result.study.display.show(chosen.empty_at, units.PRESSURE, 3)}, and keeps its flow "
+            "there. If not, give recommendation.lowest_empty_at and the compressor's piston."
+        )
+    return said
+
+
 def remarks(result: Advice) -> list[str]:
     """Return what else a reader should know before dialling."""
-    answer, said = result.recommendation, just_outside(result)
+    answer, said = result.recommendation, [*_depot_remarks(result), *just_outside(result)]
     if len(result.growth) > 1 and (room := result.growth["growth_share"]).iloc[1] < room.iloc[0]:
         said.append(
             f"The room for demand to grow before service fails falls from {room.iloc[0]:.0%} to "
@@ -254,7 +291,7 @@ def figure_rows(result: Advice, brief: bool = False) -> Rows:
         row = {"": shown.heading, "Today": ranged(today.loc[key])}
         if len(new):
             limit = float(today["limit"][key])
-            side = "at least" if key.startswith("fill") else "at most"
+            side = "at least" if key.startswith(("fill", "spare", "post")) else "at most"
             row["New" if result.found else "Best tried"] = ranged(new.loc[key])
             row["Change"] = ranged(new.loc[key], "change_")
             row["Limit"] = "" if math.isnan(limit) else f"{side} {shown.write(limit)}"

@@ -154,6 +154,7 @@ def _figure_table(days: Days, names: Sequence[str], ledger: Ledger) -> pd.DataFr
     """Return each design's figures and their changes, with intervals, and their limits."""
     bounds = {b.name: b.value for b in limits.service_bounds(days.study, ledger.figures[0])}
     fields = [field for field in COLUMNS if days.rates or not field.endswith("_per_kg")]
+    fields = [field for field in fields if days.study.has_figure(field)]
 
     def values(figures: Figures) -> Floats:
         return np.column_stack([figures[field] / COLUMNS[field][1] for field in fields])

@@ -9,6 +9,7 @@ import datetime
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple, Self
 
@@ -22,6 +23,7 @@ from designopt.numerics.compiled import Floats
 from designopt.search.station.limits import rules_of, sized
 from designopt.station.demand import Period, logged_days, period_of
 from designopt.station.figures import rates_of
+from designopt.station.parking import rooms, shifts_of
 from designopt.station.weather import weather_span
 from designopt.study.schema import Assumption, Study
 from designopt.tariffs.charges import PriceSeries
@@ -148,6 +150,20 @@ class Days:
             return np.ones(block.days)
         days = np.minimum(vehicles.arrival // DAY, block.days - 1).astype(int)
         return np.bincount(days, sizes, block.days).astype(float)
+
+    @cached_property
+    def heaviest(self) -> Blocks:
+        """The day of all on which each time-fill shift needs the most gas. Every trial meets it."""
+        most: dict[float, tuple[float, Block]] = {}
+        for block in (*self.searched, *self.choice, *self.proof) if shifts_of(self.study) else ():
+            period = self.period(block)
+            parked = period.vehicles[period.vehicles.leaves > 0].view(np.recarray)
+            needs = rooms(self.study, parked, period.weather)
+            for shift, returns in set(zip(parked.shift, parked.returns, strict=True)):
+                kg = needs[(parked.shift == shift) & (parked.returns == returns)].sum()
+                day = block._replace(start=period.hours[int(returns // 3600)].date(), days=1)
+                most[shift] = max(most.get(shift, (-1.0, day)), (kg, day))
+        return tuple(sorted({day for _, day in most.values()}))
 
     def search(self, stage: int) -> Blocks:
         """Return the days of one stage of the search. Each has others, so none learns their luck.

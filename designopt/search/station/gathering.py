@@ -188,7 +188,7 @@ def _baselines(problem: StationProblem) -> pd.DataFrame:
     single = study.model_copy(
         update={"station": station.model_copy(update={"banks": banks, "programs": None})}
     )
-    if not (figures := problem.ledger_of(single).figures).broken.any():
+    if banks and not (figures := problem.ledger_of(single).figures).broken.any():
         tables["buffer"] = problem.table(single, figures)
     return stacked(tables, "baseline")
 

@@ -55,6 +55,8 @@ def _failure(pair: Ledger) -> str:
     figures = pair.figures
     if figures.filled_mass[1] < LEAST_MASS_SHARE * figures.filled_mass[0]:
         return "filled_mass_kg"
+    if figures.post_fill_ratio[1] < LEAST_MASS_SHARE * figures.post_fill_ratio[0]:
+        return "post_fill_ratio"
     return "visit_s" if figures.visit[1] > LONGEST_VISIT * figures.visit[0] else ""
 
 

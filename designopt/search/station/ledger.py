@@ -15,12 +15,14 @@ RATIO_STEP, RATIO_BINS = 0.001, 1_300  # of the histogram of fill ratios
 TAIL = 0.01  # the share of fills whose fill ratio is watched
 DAYS_IN_YEAR = YEAR / 86_400
 
-# Sums over a block, so that any set of blocks is their total. Money is in the tariff's currency;
-# with no tariff, `bill` is the energy. Energy and money count the gas by which the banks end
+# Sums over a block, so that any set of blocks is their total. Money is in the tariff's currency.
+# `bill` is for electricity and haulage; with no tariff, it is the energy.
+# Energy and money count the gas by which the banks end
 # emptier. `possible` is the most that the compressors could have made.
 SUMS = np.dtype(
     [
         *floats("days vehicles served underfilled delivered undelivered possible starts"),
+        *floats("parked trailers"),
         *floats("wait fill_time fill_ratio work cooler_heat bill running_costs equipment_costs"),
         ("fill_ratios", float, RATIO_BINS),
     ]
@@ -37,6 +39,7 @@ _IN_ANY_WEATHER = [name for name, *_ in STRAINS]
 EXTREMES = np.dtype(
     [
         *floats("peak_temperature longest_wait storage_use less_fill_ratio failed"),
+        *floats("less_spare_time less_post_ratio"),
         ("less_pressure", float, MAX_BANKS),
         *STRAINS,
     ]
@@ -124,6 +127,7 @@ class Ledger(NamedTuple):
         """A vehicle that got no hose counts as empty."""
         sums = np.ascontiguousarray(numbers).view(SUMS)[:, 0]
         kg, vehicles = np.maximum(sums["delivered"], 1e-9), np.maximum(sums["vehicles"], 1.0)
+        visitors, anywhere = np.maximum(sums["vehicles"] - sums["parked"], 1.0), self.in_any_weather
         running, load = (
             sums["bill"] + sums["running_costs"],
             kg / np.maximum(sums["possible"], 1e-9),
@@ -140,9 +144,12 @@ class Ledger(NamedTuple):
             "lowest_fill_ratio": np.maximum(-extremes["less_fill_ratio"], 0.0),
             "underfilled_share": sums["underfilled"] / vehicles,
             "undelivered_share": sums["undelivered"] / (kg + sums["undelivered"]),
-            "fill_time": sums["fill_time"] / np.maximum(sums["served"], 1.0),
-            "mean_wait": sums["wait"] / vehicles,
-            "visit": (sums["wait"] + sums["fill_time"]) / vehicles,
+            "fill_time": sums["fill_time"] / np.maximum(sums["served"] - sums["parked"], 1.0),
+            "mean_wait": sums["wait"] / visitors,
+            "visit": (sums["wait"] + sums["fill_time"]) / visitors,
+            "trailers_per_tonne": 1e3 * sums["trailers"] / kg,
+            "spare_time": -anywhere["less_spare_time"],
+            "post_fill_ratio": -anywhere["less_post_ratio"],
             "starts_per_day": sums["starts"] / sums["days"],
             "yearly_kg": sums["delivered"] / sums["days"] * DAYS_IN_YEAR,
             "load": load,

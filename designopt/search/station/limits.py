@@ -1,6 +1,6 @@
 """What a station's designs are held to: ratings, limits, and service no worse than today's."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,8 @@ USUAL_RESERVE = 0.2  # of the compressor's day; assumed, to leave room for growt
 BANK_MARGIN, HEAT_MARGIN = 0.01, 1.0  # a share of the mawp, and K
 # A station is overloaded when it fails to sell this share of the gas, or at this mean wait.
 MOST_UNSOLD, LONGEST_WAIT = 0.1, 900.0
+POST_DROP = 0.002  # of the fill ratio, by which a tank at a post counts as no less full
+SPARE_SCALE = 1800.0  # s, by which the time to spare at the posts is missed
 SAME = 1e-4  # the share by which two runs of one design may differ
 _PRICES = {"volume": "storage", "capacity": "compressor"}  # the key of `costs` for each size
 
@@ -126,8 +128,29 @@ def service_bounds(study: Study, today: Row) -> list[Bound]:
     )
     return [
         Bound(name, sense, float(value), "search.service", float(scale))
-        for name, sense, value, scale in limits
+        for name, sense, value, scale in (*limits, *_depot_limits(study, today))
     ]
+
+
+def _depot_limits(study: Study, today: Row) -> Iterator[tuple[str, Any, float, float]]:
+    """Yield the limits at posts, and on trailers whose haulage has no price."""
+    station = station_of(study)
+    if station.time_fill:
+        spare = min(rules_of(study).spare_time, 0.9 * today.spare_time)
+        yield (
+            "spare_time",
+            AT_LEAST,
+            spare or -1.0,
+            np.clip(today.spare_time - spare, 1.0, SPARE_SCALE),
+        )
+        yield "post_fill_ratio", AT_LEAST, today.post_fill_ratio - POST_DROP, POST_DROP
+    if station.trailer and not (study.costs and study.costs.haulage):
+        yield (
+            "trailers_per_tonne",
+            AT_MOST,
+            1.005 * today.trailers_per_tonne,
+            0.005 * today.trailers_per_tonne,
+        )
 
 
 def own_bounds(study: Study) -> list[Bound]:

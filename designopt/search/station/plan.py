@@ -29,6 +29,7 @@ from designopt.search.station.space import StationSpace, replaces_programs
 from designopt.search.station.trial import Trial
 from designopt.search.station.variables import guard_axes, usual_axes
 from designopt.search.station.windows import Windows
+from designopt.station.simulator import station_of
 from designopt.study.schema import Study
 from designopt.units.dial import Dial
 
@@ -110,7 +111,7 @@ def at_ambient(study: Study, case: float) -> Study:
 def space_of(days: Days, axes: Sequence[Axis] = (), dial: Dial | None = None) -> StationSpace:
     """Return the designs that a search may try; or those of an earlier search's `axes`."""
     study, windows = days.study, None
-    if replaces_programs(study) and limits.rules_of(study).max_programs:
+    if replaces_programs(study) and limits.rules_of(study).max_programs and station_of(study).banks:
         seasons = seasons_of(days.rates, days.searched)
         windows = Windows(seasons) if seasons else None
     if not axes:

@@ -18,6 +18,7 @@ from designopt.search.station.tables import design_table
 from designopt.search.station.trial import Designs, Trial, as_written
 from designopt.station import checks
 from designopt.station.simulator import station_of
+from designopt.study.metrics import DEPOT_METRICS
 from designopt.study.schema import Study
 
 AT_ONCE = 48  # designs, whose records of vehicles and moments are held together
@@ -43,7 +44,9 @@ class StationProblem(Problem):
         self.days, self.space, self.blocks = days, space, blocks
         self._extreme_days = extreme_days
         extremes = days.at_extremes(blocks, extreme_days)
-        if not any(bank.mawp for bank in station_of(self.study).banks):  # cold strains only a bank
+        station = station_of(self.study)
+        # Cold strains only a bank, and lengthens only the fill at a post.
+        if not (station.time_fill or any(bank.mawp for bank in station.banks)):
             hottest = max(self.study.ambient.temperatures)
             extremes = {case: own for case, own in extremes.items() if case == hottest}
         self._parts = (blocks, *extremes.values())
@@ -65,7 +68,11 @@ class StationProblem(Problem):
     def uncomputed(self) -> dict[str, str]:
         assert self.study.demand is not None
         waits = ("mean_wait", "longest_wait") * self.study.demand.back_to_back
-        return dict.fromkeys(waits, "no vehicle has a time of arrival under demand.back_to_back")
+        absent = (name for name in DEPOT_METRICS if not self.study.has_figure(name))
+        reasons = dict.fromkeys(absent, "it needs station.trailer or station.time_fill")
+        return reasons | dict.fromkeys(
+            waits, "no vehicle has a time of arrival under demand.back_to_back"
+        )
 
     def ledger_of(self, study: Study) -> Ledger:
         """Run a whole study on these days."""

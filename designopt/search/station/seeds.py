@@ -109,6 +109,9 @@ def _without_clock(space: StationSpace) -> Floats:
     """Return single sets of values that may save at today's service."""
     machines = list(_with_machines(space))
     designs = [*machines, *(_eager(space, each, s) for s in (0.4, 0.8) for each in machines)]
+    for place in (*_own(space, ".start"), *_own(space, ".empty_at")):
+        values = np.linspace(space.low[place], space.high[place], 6)[:-1]
+        designs += [_changed(each, [place], value) for each in machines[:2] for value in values]
     designs += [_scaled(space, each, 0.8, 1.0) for each in designs[len(machines) :]]
     designs += [
         _scaled(space, space.present, share, share) for share in (0.98, 0.96, 0.94, 0.9, 0.85)

@@ -31,8 +31,18 @@ COLUMNS = {
     "low_fill_ratio": ("fill_ratio_percentile_1", 1.0),
     "visit": ("visit_s", 1.0),
     "starts_per_day": ("starts_per_day", 1.0),
+    "trailers_per_tonne": ("trailers_per_tonne", 1.0),
+    "spare_time": ("spare_time_s", 1.0),
+    "post_fill_ratio": ("post_fill_ratio", 1.0),
 }
-SERVICE = ("filled_mass", "low_fill_ratio", "visit", "starts_per_day")
+SERVICE = (
+    "filled_mass",
+    "low_fill_ratio",
+    "visit",
+    "starts_per_day",
+    "spare_time",
+    "post_fill_ratio",
+)
 TIMES = ("months", "days", "hours")
 SETPOINT_COLUMNS = ("program", "name", *TIMES, "setting", "value", "unit", "key")
 
@@ -48,6 +58,7 @@ def design_table(
     """Return a row for each design. `given` has the values of the keys that differ from `study`."""
     banks = map(STATION.bank_key.format, range(len(station_of(study).banks)))
     metrics = [m for m in STATION.metrics.values() if days.rates or m.name != "cost_per_kg"]
+    metrics = [metric for metric in metrics if study.has_figure(metric.name)]
     breaches, walls = limits.breaches(study, figures), limits.walls(days.study, today)
     unfit = breaches.any(axis=1) | (limits.shortfalls(walls, figures) > 1e-9).any(axis=1)
     is_allowed = days.study.search.trades_service
@@ -71,6 +82,8 @@ def design_table(
     }
     if days.rates:  # on the mass that the design sells
         columns["yearly_saving"] = (today.cost_per_kg - figures.cost_per_kg) * figures.yearly_kg
+    if study.has_figure("trailers_per_tonne") and study.costs and study.costs.haulage:
+        columns["haulage_per_kg"] = study.costs.haulage.amount * figures.trailers_per_tonne / 1e3
     columns["saving_share"] = saving_shares(figures.bill_per_kg, today.bill_per_kg)
     return pd.DataFrame(columns)
 
@@ -90,7 +103,7 @@ def service_columns(study: Study, figures: Figures, today: limits.Row) -> dict[s
         [*each, *["ratings"] * bool(is_unsafe)]
         for each, is_unsafe in zip(missed_limits(study, figures, today), unsafe, strict=True)
     ]
-    return {COLUMNS[field][0]: figures[field] for field in SERVICE} | {
+    return {COLUMNS[field][0]: figures[field] for field in SERVICE if study.has_figure(field)} | {
         "meets_limits": [not each for each in missed],
         "missed": [" ".join(each) for each in missed],
     }

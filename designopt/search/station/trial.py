@@ -15,7 +15,7 @@ from designopt.numerics.compiled import Floats, Record
 from designopt.search.station.days import DAY, Block, Days
 from designopt.search.station.ledger import EXTREMES, RATIO_BINS, RATIO_STEP, SUMS, Ledger, highest
 from designopt.station.demand import Period
-from designopt.station.figures import OTHER_COSTS, station_figures, step_kwh
+from designopt.station.figures import station_figures, step_kwh
 from designopt.station.programs import shift_records
 from designopt.station.simulator import Runs, Simulator, station_of
 from designopt.study.schema import Study
@@ -74,12 +74,12 @@ class Trial:
         return self.rates.billing(pd.DatetimeIndex(starts[0].append(starts[1:])), seconds)
 
     def runs(self, designs: Designs) -> Iterator[tuple[Simulator, Runs]]:
-        """Run each block. A bank starts with the gas that the last left it, at the air's warmth."""
+        """Run each block. A store starts with the gas that the last left, at the air's warmth."""
         last = None
         for simulator in self.simulators:
             plants, shifts = designs(simulator)
             if last is not None:
-                banks = slice(int(plants.banks[0]))
+                banks = slice(int(plants.stores[0]))
                 density = last.final_mass[:, banks] / plants.volume[:, banks]
                 kept = pressures_at(simulator.table, density, simulator.period.weather[0])
                 plants.initial_pressure[:, banks] = np.where(last.failure[:, None] > 0, 0.0, kept)
@@ -108,7 +108,23 @@ class Trial:
             added = self.billing(np.hstack(kwh)).total - billed.sum(axis=1)
             sums["bill"] += added[:, None] * sums["days"] / sums["days"][0].sum()
         strata = np.unique(np.round(prices, 6), axis=0, return_inverse=True)[1].ravel()
-        return Ledger(sums, extremes, highest(extremes), strata, self._peak_ratio)
+        return Ledger(
+            sums, extremes, self._with_heaviest(designs, extremes), strata, self._peak_ratio
+        )
+
+    def _with_heaviest(self, designs: Designs, extremes: NDArray[np.void]) -> NDArray[np.void]:
+        """Return the highest of some extremes. The time to spare is that of the heaviest day."""
+        if not self.days.heaviest:
+            return highest(extremes)
+        heavy = [_entries(*each, None)[1] for each in self._heaviest.runs(designs)]
+        most = highest(np.column_stack([extremes, *heavy]))
+        most["less_spare_time"] = np.max([each["less_spare_time"] for each in heavy], axis=0)
+        return most
+
+    @cached_property
+    def _heaviest(self) -> "Trial":
+        blocks = [day._replace(ambient=self.blocks[0].ambient) for day in self.days.heaviest]
+        return Trial(self.days, self.study, blocks, self._highest, self._periods)
 
     @cached_property
     def _peak_ratio(self) -> float:
@@ -125,7 +141,7 @@ def _entries(
     sums["days"], sums["vehicles"] = simulator.period.seconds / DAY, totals["arrivals"]
     for name in ("served", "underfilled", "delivered", "undelivered", "starts"):
         sums[name] = totals[name]
-    for name in ("wait", "fill_time", "fill_ratio"):
+    for name in ("wait", "fill_time", "fill_ratio", "parked", "trailers"):
         sums[name] = totals[name]
     within = np.minimum(1.0, simulator.period.seconds / np.maximum(totals["duration"], 1.0))
     sums["possible"] = totals["possible"] * within
@@ -133,9 +149,9 @@ def _entries(
     sums["cooler_heat"] = totals["cooler_heat"] + totals["restoring_heat"]
     if rates:
         restoring = simulator.billing(rates).mean_price * totals["restoring_work"] / JOULES_PER_KWH
-        sums["bill"] = figures["electricity_cost"] + restoring
+        sums["bill"] = figures["electricity_cost"] + restoring + figures["haulage_cost"]
         sums["equipment_costs"] = figures["equipment_cost"]
-        sums["running_costs"] = sum(figures[name] for name in OTHER_COSTS) - sums["equipment_costs"]
+        sums["running_costs"] = figures["upkeep_cost"] + figures["lost_margin"]
     ratios = np.nan_to_num(services["fill_ratio"]) * (services["start"] >= 0)
     bins = np.clip(ratios / RATIO_STEP, 0, RATIO_BINS - 1).astype(np.intp)
     for counts, own, came in zip(sums["fill_ratios"], bins, services["came"] > 0, strict=True):
@@ -147,7 +163,10 @@ def _entries(
     extremes["failed"], extremes["hottest_tank"] = totals["failure"] > 0, totals["peak_temperature"]
     extremes["peak_power"] = _peak_power(simulator, runs)
     extremes["less_pressure"] = -totals["lowest_pressure"]
-    extremes["bank_pressure"] = totals["highest_pressure"]
+    banks = slice(int(runs.plants.banks[0]))
+    extremes["bank_pressure"][:, banks] = totals["highest_pressure"][:, banks]
+    extremes["less_spare_time"] = -np.nan_to_num(figures["spare_time"], nan=DAY)
+    extremes["less_post_ratio"] = -np.nan_to_num(figures["post_fill_ratio"], nan=2.0)
     if any(bank.mawp for bank in station_of(simulator.study).banks):
         extremes["idle_pressure"][:, : int(runs.plants.banks[0])] = _idle_pressures(simulator, runs)
     study, kinds = simulator.study, simulator.period.vehicles.kind.astype(int)
@@ -155,7 +174,7 @@ def _entries(
     hottest = np.array([rated_temperature(study, each.vehicle) for each in study.arrivals])[kinds]
     filled = (services["start"] >= 0) & (services["final_mass"] > services["initial_mass"])
     for name, each, least in (
-        ("tank_pressure", services["final_pressure"] / pressure, 0.0),
+        ("tank_pressure", services["peak_pressure"] / pressure, 0.0),
         ("overheating", services["peak_temperature"] - hottest, -1e3),
     ):
         extremes[name] = np.max(each, axis=1, where=filled, initial=least)

@@ -15,10 +15,13 @@ from designopt.search.axes import CLOCK, Axis, Chain, is_rising
 from designopt.search.station.ledger import Figures
 from designopt.search.station.limits import breaches, rules_of
 from designopt.search.station.windows import CLOCK_STEP, LONGEST_LEAD, Windows
-from designopt.station.simulator import station_of
+from designopt.station.compressors import can_draw_at
+from designopt.station.simulator import EMPTIEST, EMPTY_AT, station_of
 from designopt.study import keys
 from designopt.study.schema import Study
 from designopt.study.sections.search import value_at
+from designopt.study.time_fill import CLOCK as CLOCK_TIME
+from designopt.study.time_fill import TIME_OF_DAY, Shift
 from designopt.units.dial import Dial
 
 USUAL_BAND = 0.03  # between a cut-in and its cut-out, as a share of the top pressure
@@ -26,12 +29,16 @@ USUAL_BAND = 0.03  # between a cut-in and its cut-out, as a share of the top pre
 LOWEST_CUT_IN, LOWEST_TOP_CUT_IN = 0.15, 0.5
 SWITCH_RATIOS = 0.8, 0.995
 SWITCH_FLOWS = 1 / 3, 4.0  # times today's
+START = (
+    "Start of the fill at the posts"  # its value is in hours from the midnight before the returns
+)
 NEAR = 1e-6  # of a step
 _LABELS = {
     "dispenser.switch.pressure_ratio": "Switch banks at a pressure ratio of",
     "dispenser.switch.flow": "Switch banks at a flow of",
     "dispenser.stop.pressure": "Stop a fill at a pressure of",
     "dispenser.stop.temperature": "Stop a fill at a tank temperature of",
+    EMPTY_AT: "Send a trailer back at a pressure of",
 }
 _STEPS = {"dispenser.switch.pressure_ratio": 0.005}
 
@@ -55,6 +62,10 @@ class Knob:
         label, today = _label(axis, study), value_at(study, key)
         if key.startswith(CLOCK):
             return cls(label, key, None, 1.0 if axis.whole else 60.0 * CLOCK_STEP)
+        if dimension is TIME_OF_DAY:
+            shift = _shifts(study)[key]
+            today = shift.first_return + (0.0 if today is None else shift.since_return(today))
+            return cls(label, key, today, 60.0 * CLOCK_STEP, "h", 3600.0)
         if axis.whole:
             return cls(label, key, today, 1.0)
         if key.endswith(".speed"):
@@ -77,6 +88,8 @@ class Knob:
         """Return a value as a study file gives it."""
         if self.key.endswith(".standby"):
             return bool(value)
+        if self.key.endswith(".start"):
+            return CLOCK_TIME.write(value)
         if value == self.today and self.unit and isinstance(self.today, units.Typed):
             return self.today.text
         return f"{self.reading(value):.10g} {self.unit}" if self.unit else self.reading(value)
@@ -86,6 +99,8 @@ def own_unit(study: Study, key: str, dimension: units.Dimension) -> tuple[str, f
     """Return the unit that a study gives a key in, with its SI size and its zero."""
     if dimension is units.RATIO:
         return "", 1.0, 0.0
+    if dimension is TIME_OF_DAY:
+        return "h after midnight", 3600.0, 0.0
     if (value := value_at(study, key)) is None and dimension is units.TEMPERATURE:
         value = study.ambient.temperatures[0]
     unit = units.typed_unit(value or 0.0, dimension)
@@ -98,6 +113,8 @@ def _label(axis: Axis, study: Study) -> str:
         if match[1] == "banks":
             return f"Bank {place + 1} {name}"
         return f"Compressor {station_of(study).machines[place].name} {name}"
+    if axis.key in (shifts := list(_shifts(study))):
+        return START + f", shift {shifts.index(axis.key) + 1}" * (len(shifts) > 1)
     return _LABELS.get(axis.key) or axis.label[:1].upper() + axis.label[1:]
 
 
@@ -115,6 +132,7 @@ def usual_axes(study: Study, windows: Windows | None) -> list[Axis]:
     """
     own = [*_bank_axes(study), *(_machine_axes(study) if study.search.settings == "all" else ())]
     axes = [*own, *switch_axes(study)]
+    axes += _depot_axes(study) if study.search.settings == "all" else []
     if windows is None:
         return axes
     axes.append(Axis("clock", CLOCK, 0, 1))
@@ -192,7 +210,7 @@ def _machine_axes(study: Study) -> list[Axis]:
         differs = any(each.capacity != machine.capacity for each in machines)
         if len(machines) > 1 and (index or differs or machine.standby):
             axes.append(Axis(f"standby_{name}", f"{key}.standby", 0, 1))
-        if index:
+        if index and station.banks:
             axes.append(Axis(f"lag_{name}", f"{key}.lag", 0.0, max(station.top, machine.lag)))
         if machine.min_speed is not None and machine.min_speed < 1:
             axes.append(Axis(f"speed_{name}", f"{key}.speed", float(machine.min_speed), 1.0))
@@ -201,7 +219,7 @@ def _machine_axes(study: Study) -> list[Axis]:
 
 def switch_axes(study: Study) -> list[Axis]:
     station, switch = station_of(study), study.dispenser.switch
-    if not (rules_of(study).change_switch and (len(station.banks) > 1 or station.direct_fill)):
+    if not (rules_of(study).change_switch and station.switches_sources):
         return []
     if switch.pressure_ratio:
         low, *_, high = sorted((*SWITCH_RATIOS, float(switch.pressure_ratio)))
@@ -210,6 +228,28 @@ def switch_axes(study: Study) -> list[Axis]:
     # Below the stop rule's flow, a fill would end on a lower bank.
     low = min(switch.flow, max(study.dispenser.stop.flow or 0.0, SWITCH_FLOWS[0] * switch.flow))
     return [Axis("switch_flow", "dispenser.switch.flow", float(low), SWITCH_FLOWS[1] * switch.flow)]
+
+
+def _shifts(study: Study) -> dict[str, Shift]:
+    """Return each time-fill shift by the key of its start."""
+    posts = station_of(study).time_fill
+    return {f"{key}.start": shift for key, shift in posts.by_key.items()} if posts else {}
+
+
+def _depot_axes(study: Study) -> list[Axis]:
+    """Return when each shift's fill starts, and how far a trailer is emptied."""
+    shifts, trailer, axes = _shifts(study), station_of(study).trailer, []
+    for number, (key, shift) in enumerate(shifts.items(), 1):
+        name, first = f"start_{number}" if len(shifts) > 1 else "start", shift.first_return
+        axes.append(Axis(name, key, first, first + shift.stay - 60.0))
+    if trailer:
+        today, allowed = float(trailer.empty_at), rules_of(study).lowest_empty_at
+        least = max(allowed or today / 2, min(EMPTIEST * trailer.pressure, today))
+        lowest = next((p for p in np.linspace(least, today, 12) if can_draw_at(study, p)), today)
+        lowest = max(float(lowest), least)
+        highest = max(today, min(2 * today, (today + trailer.pressure) / 2), lowest)
+        axes.append(Axis("empty_at", EMPTY_AT, lowest, highest))
+    return axes
 
 
 def chains(study: Study, varied: Iterable[str]) -> list[Chain]:

@@ -34,6 +34,12 @@ class Recommendation(Section):
     """Or this share longer, if that is more."""
     starts_per_day: Annotated[float, Number(units.RATIO, 1, 500)] | None = None
     """The most compressor starts in a mean day. By default, today's, or 16 if that is more."""
+    spare_time: Duration = default("1 h")
+    """At time-fill posts, every tank must be full this long before it leaves, on the heaviest day.
+    If today's settings leave less, it is nine tenths of that."""
+    lowest_empty_at: Pressure | None = None
+    """The least suction that the booster allows, below which no trailer is emptied. By default,
+    half of `station.trailer.empty_at`, unless a stage would overheat or the motor be overloaded."""
     highest_pressure: Pressure | None = None
     """No cut-out goes above this, nor near a bank's `mawp`. By default, a bank with a `mawp` may
     reach today's top pressure, and any other only its own."""

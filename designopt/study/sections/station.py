@@ -105,6 +105,12 @@ class Station(Section):
         return sum(machine.capacity for machine in self.machines if not machine.standby)
 
     @property
+    def switches_sources(self) -> bool:
+        """Whether a hose has more than one source, and so needs `dispenser.switch`."""
+        others = self.direct_fill or bool(self.trailer and self.trailer.dispense)
+        return len(self.banks) > 1 or (others and bool(self.banks))
+
+    @property
     def top(self) -> float:
         """The highest cut-out of any bank, under any program; 0 with no banks."""
         programmed = [b.cut_out for program in self.programs or () for b in program.banks]

@@ -118,7 +118,10 @@ class Reading:
     @property
     def listed_settings(self) -> dict[str, Shown]:
         """Those that a row of a table can hold. A whole panel needs its `sheet`."""
-        return {} if replaces_programs(self.result.study) else self.other_settings
+        if not replaces_programs(self.result.study):
+            return self.other_settings
+        main = (axis for axis in self.variables if axis.key.endswith((".start", ".empty_at")))
+        return {axis.column: self.variables[axis] for axis in main}
 
     def sheet(self, design_id: int) -> dict[str, Any] | None:
         """Return what a design changes in words, and its setpoints and programs beside today's."""

@@ -56,7 +56,9 @@ def _bill_rows(result: RecommendResult) -> setpoints.Rows:
     if result.bills.empty:
         return []
     bills = result.bills.assign(item=result.bills["item"].astype(object).fillna(""))
-    bills = bills.sort_values("charge", key=lambda c: c.map(CHARGES.index), kind="stable")
+    bills = bills.sort_values(
+        "charge", key=lambda c: c.map((*CHARGES, "haulage").index), kind="stable"
+    )
     items = (bills["charge"].str.capitalize() + " " + bills["item"]).str.strip()
     table = bills.pivot_table("cost", items, "settings", "sum", 0.0, sort=False)
     table.loc["Total"] = table.sum()

@@ -40,18 +40,18 @@ def day_figure(result: RecommendResult) -> Figure:
     display = result.study.display
     for (banks, power), (settings, day) in zip(grid.T, days.items(), strict=True):
         hours = day["time_s"] / 3600
-        for number, (column, colour) in enumerate(
-            zip(day.filter(regex="^bank_"), PALETTE, strict=False), 1
-        ):
+        for column, colour in zip(day.filter(regex="_MPa$"), PALETTE, strict=False):
             banks.plot(
                 hours,
                 display.column(day[column], units.PRESSURE),
                 color=colour,
-                label=f"bank {number}",
+                label=str(column).removesuffix("_MPa").replace("_", " "),
             )
         power.fill_between(hours, day["power_kW"], step="post", color=PALETTE[6], linewidth=0)
         banks.set_title("Today" if settings == TODAY else "With the new settings", fontsize=10)
-        power.set(xlabel="Hour of the day", xlim=(0, 24), xticks=range(0, 25, 3))
+        end = max(24, round(hours.max(), 1))  # a depot's night runs past midnight
+        power.set(xlabel="Hour of the day", xticks=range(0, 49, 3), xlim=(0, end))
+        power.xaxis.set_major_formatter(lambda hour, _: f"{hour - 24 * (hour > 24):g}")
         if "price_per_kWh" in day:
             for panel in (banks, power):
                 _shade_prices(panel, day)
@@ -67,7 +67,7 @@ def day_figure(result: RecommendResult) -> Figure:
 def _shade_prices(panel: Axes, day: pd.DataFrame) -> None:
     prices = day["price_per_kWh"].to_numpy()
     firsts = np.flatnonzero(np.abs(np.diff(prices, prepend=np.inf)) > 1e-9)
-    edges = np.append(day["time_s"].to_numpy()[firsts] / 3600, 24)
+    edges = np.append(day["time_s"].to_numpy()[firsts] / 3600, 48)
     depths = (prices[firsts] - prices.min()) / (np.ptp(prices) + 1e-9)
     for start, end, depth in zip(edges, edges[1:], depths, strict=False):
         panel.axvspan(start, end, color=PRICE_COLOUR, alpha=0.85 * depth, linewidth=0, zorder=0)
