@@ -23,7 +23,7 @@ def _main_job():
         line(f"designopt optimize, {label}", f"{cost.seconds:.1f} s", f"<= {most} s", met)
         line("  memory", f"{cost.megabytes:.0f} MB", "<= 500 MB", cost.megabytes <= 500)
     for label, seconds, most in (
-        ("the warm run", warm.seconds, 2.5),
+        ("the warm run", warm.seconds, 2.0),
         ("a first run's compilation", cold.seconds - warm.seconds, RELEASE_1_COMPILATION / 2),
     ):
         ratio = seconds / imports.seconds

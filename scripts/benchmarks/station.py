@@ -1,16 +1,19 @@
-"""The station simulator against one SciPy fill, two compressors against one, and a year."""
+"""The station simulator against one SciPy fill, other stations against the built-in, and scale."""
+
+from pathlib import Path
 
 import numpy as np
 
-from designopt.loading.assembly import ready_for
+from designopt.loading.assembly import load_study, ready_for
 from designopt.station.demand import FIRST_DAY, period_of
 from designopt.station.figures import bills, rates_of, station_figures
 from designopt.station.simulator import Simulator
 from scripts.benchmarks._measure import best_times, from_outside, line
 from tests.direct import DirectGas, direct_fill
-from tests.stations import car, reference
+from tests.stations import car, dotted, reference
 
 DUPLEX = [{"capacity": "170 kg/h"}, {"capacity": "130 kg/h", "lag": "5 bar", "efficiency": 0.7}]
+STUDIES = Path(__file__).parents[3] / "shared" / "studies"
 UNCHANGED = np.empty((1, 0))
 
 
@@ -36,7 +39,7 @@ def speed():
     )
     (year,) = best_times(simulation(365, 600), repeats=3)
     line("a day of 150 vehicles, with its timeline", f"{day * 1e3:.1f} ms")
-    line("  against one SciPy fill", f"{day / scipy:.3f} x", "<= 0.15", day <= 0.15 * scipy)
+    line("  against one SciPy fill", f"{day / scipy:.3f} x", "<= 0.07", day <= 0.07 * scipy)
     line(
         "  with two compressors, against one",
         f"{duplex / day:.2f} x",
@@ -44,7 +47,49 @@ def speed():
         duplex <= 1.3 * day,
     )
     line("a year", f"{year:.2f} s")
-    line("  against a day", f"{year / day:.0f} x", "<= 400", year / day <= 400)
+
+
+def scale():
+    week, ten_weeks = simulator_of(7, 900), simulator_of(70, 900)
+    few, many, long = best_times(
+        lambda: week(np.empty((4, 0))),
+        lambda: week(np.empty((40, 0))),
+        lambda: ten_weeks(np.empty((4, 0))),
+    )
+    for label, ratio in (("designs", many / few), ("days", long / few)):
+        line(f"ten times the {label}", f"{ratio:.1f} x", "<= 11", ratio <= 11)
+
+
+def week_of(name, **changes):
+    """A week of a study, as a search runs it."""
+    study = load_study(name and STUDIES / f"{name}.yaml", {"threads": 1} | dotted(changes))
+    study = ready_for("simulate", study)
+    return Simulator(study, period_of(study, FIRST_DAY, 7, None), 900)
+
+
+def other_stations():
+    if not STUDIES.is_dir():
+        return line("the owners' studies", "../shared is absent")
+    hundred = {  # on every day, with no two alike
+        "station__time_fill": {
+            "posts": 100,
+            "vehicles": 100,
+            "returns": "15:00-17:00",
+            "leaves": "05:30",
+        },
+        "station__capacity": "1500 scfm",
+        "demand__fill_size": {"mean": "35 DGE", "spread": 0.3},
+    }
+    weeks = [week_of(name) for name in (None, "us_owner", "daughter_station")]
+    weeks.append(week_of("time_fill_depot", **hundred))
+    times = best_times(*(lambda week=week: week(UNCHANGED) for week in weeks), repeats=20)
+    usual, *others = (s / len(week.period.vehicles) for s, week in zip(times, weeks, strict=True))
+    line("a vehicle at the built-in station", f"{usual * 1e6:.1f} us")
+    ratio = others[0] / usual
+    line("  at the US owner's, against that", f"{ratio:.1f} x", "<= 2", ratio <= 2)
+    line("  at the daughter station, likewise", f"{others[1] / usual:.1f} x")
+    ratio = times[3] / times[1]
+    line("a day of 100 posts, against the US owner's", f"{ratio:.2f} x", "<= 1", ratio <= 1)
 
 
 def accuracy():
@@ -72,6 +117,8 @@ def billing():
 
 def run():
     speed()
+    scale()
+    other_stations()
     accuracy()
     billing()
     cost = from_outside("simulate", "demand.days=365", "weather=example")

@@ -134,8 +134,7 @@ def service_bounds(study: Study, today: Row) -> list[Bound]:
 
 def _depot_limits(study: Study, today: Row) -> Iterator[tuple[str, Any, float, float]]:
     """Yield the limits at posts, and on trailers whose haulage has no price."""
-    station = station_of(study)
-    if station.time_fill:
+    if study.has_figure("spare_time"):
         spare = min(rules_of(study).spare_time, 0.9 * today.spare_time)
         yield (
             "spare_time",
@@ -144,7 +143,7 @@ def _depot_limits(study: Study, today: Row) -> Iterator[tuple[str, Any, float, f
             np.clip(today.spare_time - spare, 1.0, SPARE_SCALE),
         )
         yield "post_fill_ratio", AT_LEAST, today.post_fill_ratio - POST_DROP, POST_DROP
-    if station.trailer and not (study.costs and study.costs.haulage):
+    if study.has_figure("trailers_per_tonne") and not (study.costs and study.costs.haulage):
         yield (
             "trailers_per_tonne",
             AT_MOST,
