@@ -33,8 +33,11 @@ from designopt.units.dial import Dial
 
 def bank_stages(study: Study, ambient: float) -> pd.DataFrame:
     """Return the compressor's stages as it charges each bank to its cut-out."""
-    table, compressor = gas_table(Fluid.of(study.gas)), compressor_record(study.compressor)
-    return stage_table(table, compressor, ambient, np.array(STATION.banks(study)))
+    section = machine_sections(study)[0] if station_of(study).trailer else study.compressor
+    table, compressor = gas_table(Fluid.of(study.gas)), compressor_record(section)
+    return stage_table(
+        table, compressor, ambient, np.array(STATION.banks(study) or [post_pressure(study)])
+    )
 
 
 def station_design(

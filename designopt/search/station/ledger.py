@@ -13,6 +13,7 @@ from designopt.study.simulations import STATION
 
 RATIO_STEP, RATIO_BINS = 0.001, 1_300  # of the histogram of fill ratios
 TAIL = 0.01  # the share of fills whose fill ratio is watched
+NOBODY = 2.0  # the lowest fill ratio of no vehicle at all
 DAYS_IN_YEAR = YEAR / 86_400
 
 # Sums over a block, so that any set of blocks is their total. Money is in the tariff's currency.
@@ -128,6 +129,7 @@ class Ledger(NamedTuple):
         sums = np.ascontiguousarray(numbers).view(SUMS)[:, 0]
         kg, vehicles = np.maximum(sums["delivered"], 1e-9), np.maximum(sums["vehicles"], 1.0)
         visitors, anywhere = np.maximum(sums["vehicles"] - sums["parked"], 1.0), self.in_any_weather
+        has_posts = anywhere["less_post_ratio"] > -NOBODY
         running, load = (
             sums["bill"] + sums["running_costs"],
             kg / np.maximum(sums["possible"], 1e-9),
@@ -147,9 +149,11 @@ class Ledger(NamedTuple):
             "fill_time": sums["fill_time"] / np.maximum(sums["served"] - sums["parked"], 1.0),
             "mean_wait": sums["wait"] / visitors,
             "visit": (sums["wait"] + sums["fill_time"]) / visitors,
-            "trailers_per_tonne": 1e3 * sums["trailers"] / kg,
-            "spare_time": -anywhere["less_spare_time"],
-            "post_fill_ratio": -anywhere["less_post_ratio"],
+            "trailers_per_tonne": np.where(
+                sums["trailers"] > 0, 1e3 * sums["trailers"] / kg, np.nan
+            ),
+            "spare_time": np.where(has_posts, -anywhere["less_spare_time"], np.nan),
+            "post_fill_ratio": np.where(has_posts, -anywhere["less_post_ratio"], np.nan),
             "starts_per_day": sums["starts"] / sums["days"],
             "yearly_kg": sums["delivered"] / sums["days"] * DAYS_IN_YEAR,
             "load": load,

@@ -13,7 +13,15 @@ from designopt.filling.checks import rated_temperature
 from designopt.gas.lookup import pressures_at
 from designopt.numerics.compiled import Floats, Record
 from designopt.search.station.days import DAY, Block, Days
-from designopt.search.station.ledger import EXTREMES, RATIO_BINS, RATIO_STEP, SUMS, Ledger, highest
+from designopt.search.station.ledger import (
+    EXTREMES,
+    NOBODY,
+    RATIO_BINS,
+    RATIO_STEP,
+    SUMS,
+    Ledger,
+    highest,
+)
 from designopt.station.demand import Period
 from designopt.station.figures import station_figures, step_kwh
 from designopt.station.programs import shift_records
@@ -159,14 +167,14 @@ def _entries(
 
     for name in ("peak_temperature", "longest_wait", "storage_use"):
         extremes[name] = figures[name]
-    extremes["less_fill_ratio"] = np.where(sums["vehicles"], -totals["lowest_fill_ratio"], -2.0)
+    extremes["less_fill_ratio"] = np.where(sums["vehicles"], -totals["lowest_fill_ratio"], -NOBODY)
     extremes["failed"], extremes["hottest_tank"] = totals["failure"] > 0, totals["peak_temperature"]
     extremes["peak_power"] = _peak_power(simulator, runs)
     extremes["less_pressure"] = -totals["lowest_pressure"]
     banks = slice(int(runs.plants.banks[0]))
     extremes["bank_pressure"][:, banks] = totals["highest_pressure"][:, banks]
     extremes["less_spare_time"] = -np.nan_to_num(figures["spare_time"], nan=DAY)
-    extremes["less_post_ratio"] = -np.nan_to_num(figures["post_fill_ratio"], nan=2.0)
+    extremes["less_post_ratio"] = -np.nan_to_num(figures["post_fill_ratio"], nan=NOBODY)
     if any(bank.mawp for bank in station_of(simulator.study).banks):
         extremes["idle_pressure"][:, : int(runs.plants.banks[0])] = _idle_pressures(simulator, runs)
     study, kinds = simulator.study, simulator.period.vehicles.kind.astype(int)
