@@ -89,6 +89,19 @@ def test_a_slurm_sweep_with_a_bad_job_matches_serial_runs(start, tmp_path):
         ).read_text()
 
 
+def test_both_optimizers_search_a_station_on_slurm_as_they_do_with_joblib(start, tmp_path):
+    words = "optimize", "experiment=station", "demand.vehicles_per_day=10", "search.days=2"
+    words += "optimizer=nsga2,pso", "optimizer.population=6", "optimizer.generations=6"
+    for launch in ((*ON_SLURM[:2], THERE), ("-m", "hydra/launcher=joblib", "hydra.sweep.dir=here")):
+        status, _, errors = finish(start(*words, *launch))
+        assert status == 0, errors
+    there, here = (
+        [(tmp_path / name / job / "pareto.csv").read_text() for job in "01"]
+        for name in ("sweep", "here")
+    )
+    assert there == here and there[0] != there[1]
+
+
 def test_a_large_sweep_goes_in_parts_and_ctrl_c_takes_it_out_again(start):
     words = "fill", *ON_SLURM, CLOSED, "seed=range(7)", "hydra.launcher.array_parallelism=2"
     for _ in range(2):  # the second time as the first advises
