@@ -4,6 +4,7 @@ joblib's own pool ends every worker when one dies. Here each worker is a pool of
 is killed costs only itself.
 """
 
+import faulthandler
 import math
 import multiprocessing
 import os
@@ -65,6 +66,7 @@ def _follow(sweep: int) -> None:
             time.sleep(0.1)
         os._exit(1)
 
+    faulthandler.enable(2)  # loky would ask sys.stderr for its file, and a caller's may have none
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     if os.getppid() == sweep:  # on Windows a launcher may stand between them

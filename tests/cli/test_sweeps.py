@@ -208,3 +208,11 @@ def test_a_shared_damaged_or_unwritable_cache_costs_only_time(tmp_path):
     answers += [p.communicate()[0] for p in [start(tmp_path), start(kernel / "under a file")]]
     assert [float(answer) for answer in answers] == pytest.approx([155.3] * 4, abs=0.1)
     assert kernel.stat().st_size > 0.9 * whole
+
+
+def test_a_sweep_runs_for_a_caller_who_captures_its_errors(tmp_path):
+    words = ["fill", "-m", "seed=0,1", "ambient=standard", f"hydra.sweep.dir={tmp_path}/sweep"]
+    program = "import io, sys; from designopt.cli import main; sys.stderr = io.StringIO()"
+    program += f"; sys.exit(main({words!r}))"
+    assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0
+    assert (tmp_path / "sweep/1/summary.json").exists()

@@ -16,6 +16,7 @@ from designopt.outputs.advice import text
 from designopt.outputs.saving import load_result
 from designopt.search import checkpoint
 from designopt.search.station import gathering
+from designopt.search.station.choice import WARY_RESERVE
 from designopt.station.checks import WARMED
 from designopt.units import PRESSURE
 
@@ -160,6 +161,17 @@ def test_settings_that_fail_their_proof_are_not_recommended(monkeypatch):
     assert not result.found and tried["saving_share"] > 0.1 and "filled_mass_kg" in tried["missed"]
     assert result.recommendation["yearly_saving"] is None
     assert "failed its proof: vehicles get less gas" in text.verdict(result)
+
+
+def test_a_pick_that_misses_a_limit_gives_way_to_a_warier_one(monkeypatch):
+    def starved_at_first(choice, glance, design):
+        is_wary = choice.reserve == WARY_RESERVE
+        return design if is_wary else np.array([45e5, 60e5, 50e5, 80e5, 150e5, 170e5, 0.95])
+
+    monkeypatch.setattr(gathering, "plainest", starved_at_first)
+    answer = recommend(quick(tariff=None, **{"recommendation.effort": 0.25})).recommendation
+    assert answer["found"] and not answer["missed"] and answer["best_tried"]["missed"]
+    assert 0 < answer["saving_share"] < answer["best_tried"]["saving_share"]
 
 
 def test_a_run_that_is_cut_short_resumes_to_the_same_answer(tmp_path, monkeypatch):

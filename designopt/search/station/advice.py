@@ -1,6 +1,6 @@
 """What a station's owner is told: the settings to dial, and the proof of what they save."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -56,16 +56,32 @@ class Outcome(NamedTuple):
 
 
 def outcomes_of(
-    days: Days, space: StationSpace, today: Proven, picks: Sequence[Floats], outside: Floats | None
+    days: Days,
+    space: StationSpace,
+    today: Proven,
+    picks: Sequence[Floats],
+    outside: Floats | None,
+    second_pick: Callable[[], Floats | None],
 ) -> dict[str, Outcome]:
-    """Prove some picks, the most promising first. The first of them that holds is recommended."""
-    designs = [*picks, *([] if outside is None else [outside])]
-    studies = [space.written(design) for design in designs]
-    proofs = each_in_parallel(lambda study: prove(days, study, days.proof), studies, days.study)
-    tried = [Outcome(d, p, saving_of(days, p, today)) for d, p in zip(designs, proofs, strict=True)]
+    """Prove some picks, the most promising first. The first of them that holds is recommended.
+
+    If the very first misses a limit on service, a warier one gets its turn next.
+    """
+
+    def proven(designs: Sequence[Floats]) -> list[Outcome]:
+        studies = [space.written(design) for design in designs]
+        proofs = each_in_parallel(lambda study: prove(days, study, days.proof), studies, days.study)
+        return [
+            Outcome(d, p, saving_of(days, p, today)) for d, p in zip(designs, proofs, strict=True)
+        ]
+
+    tried = proven([*picks, *([] if outside is None else [outside])])
     zero = 0.0 if days.rates else None
     outcomes = {TODAY: Outcome(None, today, Saving(False, 0.0, 0.0, 0.0, zero, zero, zero, []))}
     chosen = tried[: len(picks)]
+    second = second_pick() if chosen and chosen[0].saving.missed and not today.breaches else None
+    if second is not None and not any((second == pick).all() for pick in picks):
+        chosen[1:1] = proven([second])
     if today.breaches:  # any that is safe will do, whatever it saves
         safe = sorted(
             (o for o in chosen if not o.proven.breaches), key=lambda o: len(o.saving.missed)

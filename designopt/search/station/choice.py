@@ -1,5 +1,6 @@
 """Choose a front, and the designs to prove, on days that the search never saw."""
 
+import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from designopt.search.station.space import StationSpace
 
 CONFIDENCE = 0.85  # of the interval that must lie within each limit, so 92.5% on the side at risk
 RESERVE = 0.04  # of each allowance, since the best of many designs is partly the luckiest
+WARY_RESERVE = 0.3  # for a second pick, once the first has missed a limit in its proof
 TRIAL_DAYS = 56  # for which an owner may watch new settings
 CAUTION = 0.15  # of the saving, that it costs to lie an allowance beyond a limit in such a trial
 SHORTFALLS = (-0.6, -0.45, -0.3, -0.1, 0.2, 1.0, 3.0, 8.0)  # of the finalists, in the search
@@ -58,9 +60,15 @@ class Choice:
 
     def __init__(self, problem: StationProblem) -> None:
         self.problem, self.space, self.study = problem, problem.space, problem.study
-        self.rules = limits.rules_of(self.study)
+        self.rules, self.reserve = limits.rules_of(self.study), RESERVE
         self._ledgers: dict[bytes, Ledger] = {}
         self._marks: dict[bytes, tuple[float, ...]] = {}
+
+    def warier(self) -> "Choice":
+        """Return the same choice, with more kept in hand on each limit of service."""
+        other = copy.copy(self)
+        other.reserve, other._marks = WARY_RESERVE, {}
+        return other
 
     def ledger(self, designs: Floats) -> Ledger:
         if new := [row for row in distinct([designs]) if row.tobytes() not in self._ledgers]:
@@ -93,8 +101,8 @@ class Choice:
             year.value[:, 0],
             year.low[:, 0],
             limits.beyond(year.value[:, service]),
-            year.high[:, service].max(axis=1) + RESERVE,
-            short.high[:, service].max(axis=1) + RESERVE,
+            year.high[:, service].max(axis=1) + self.reserve,
+            short.high[:, service].max(axis=1) + self.reserve,
             safe,
             safe & (year.value[:, walls] <= 1e-9).all(axis=1),
             safe & (short.high[:, walls] <= 1e-9).all(axis=1),

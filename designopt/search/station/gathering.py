@@ -140,7 +140,14 @@ def _picked(choice: Choice, designs: Floats) -> dict[str, Outcome]:
     ):
         outside = without
     outside = None if outside is None else plainest(choice, glance, outside)
-    return outcomes_of(days, space, today, list(distinct(chosen)) if chosen else [], outside)
+
+    def second_pick() -> Floats | None:
+        wary = choice.warier()
+        pick = wary.pick(designs[timed == (best is not None)], must)
+        return None if pick is None else plainest(wary, glance, pick)
+
+    picked = list(distinct(chosen)) if chosen else []
+    return outcomes_of(days, space, today, picked, outside, second_pick)
 
 
 def _around(choice: Choice, designs: Floats, outcomes: dict[str, Outcome]) -> Floats:
