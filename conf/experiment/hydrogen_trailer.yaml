@@ -11,7 +11,7 @@ dispenser:
   stop: {fill_ratio: 1, pressure: 875 bar}
 cascade:
   pressures: [500 bar, 900 bar, 930 bar]
-compressor: {model: isentropic, efficiency: 0.7, stages: 3, cooler_approach: 10 K}
+compressor: {model: isentropic, efficiency: 0.7, stages: 4, cooler_approach: 10 K}
 station:
   trailer: {volume: 9 x 2400 L, pressure: 180 barg, empty_at: 50 bar, swap: 45 min, dispense: true}
   banks:

@@ -25,7 +25,7 @@ from designopt.station.records import (
 
 DAY = 86_400.0
 LEVEL = 0.03  # tanks whose pressures differ by less than this share have met
-MOST_LEVELS = 6  # groups of one kind; beyond, the nearest are taken as level
+MOST_LEVELS = 5  # groups of one kind; beyond, the nearest are taken as level
 TOP_UP = 0.015  # assumed: the share by which a full tank's pressure falls before it is topped up
 _NEVER = 1.0  # Pa, to which no tank falls
 

@@ -105,6 +105,8 @@ def summary_table(simulator: Simulator, runs: Runs, rates: Rates | None) -> pd.D
         for name, metric in (STATION_METRICS | DEPOT_METRICS).items()
         if simulator.study.has_figure(name) and (rates or name != "cost_per_kg")
     ]
+    if not totals.parked.any():  # as on a depot's day of rest
+        metrics = [m for m in metrics if m.name not in ("spare_time", "post_fill_ratio")]
     columns = {
         "duration_h": np.minimum(totals.duration, simulator.period.seconds) / 3600,
         "vehicles_served": totals.served.astype(int),

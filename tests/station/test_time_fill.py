@@ -265,3 +265,12 @@ def test_the_command_runs_a_depot_and_its_saved_study_runs_again(cli, tmp_path, 
     assert cli("simulate", "a/study.yaml", "hydra.run.dir=b").status == 0
     pd.testing.assert_frame_equal(pd.read_csv("a/vehicles.csv"), pd.read_csv("b/vehicles.csv"))
     assert "station.time_fill: `schedule` knows only" in cli("schedule", "depot.yaml").err
+
+
+def test_a_day_of_rest_is_run_and_saved(cli, tmp_path, undrawn):
+    (tmp_path / "depot.yaml").write_text(DEPOT)
+    done = cli(
+        "simulate", "depot.yaml", "station.time_fill.days=sun", "demand.days=1", "hydra.run.dir=a"
+    )
+    assert done.status == 0
+    assert pd.read_csv("a/station.csv")["energy_kWh"][0] == 0

@@ -93,7 +93,9 @@ class Ledger(NamedTuple):
     def strained_by(self, *others: "Ledger") -> "Ledger":
         """Return this ledger with the strains that the same designs met in other weather."""
         every = np.stack([each.in_any_weather for each in (self, *others)], axis=1)
-        return self._replace(in_any_weather=highest(every))
+        most = highest(every)
+        most["less_post_ratio"] = self.in_any_weather["less_post_ratio"]  # service, not a strain
+        return self._replace(in_any_weather=most)
 
     def estimate(
         self, measure: Callable[[Figures], Floats], level: float = 0.95, days: float = DAYS_IN_YEAR
