@@ -8,7 +8,7 @@ from designopt.filling.rules import Event, Limits, already_met, limits_on_bank
 from designopt.filling.tank import GAP, MASS, Extras, Filling, arrive
 from designopt.gas.table import VesselGas
 from designopt.numerics.compiled import Floats, Record, inline, routine
-from designopt.station.balances import bank_gas, bank_supply, direct_supply, read_tank
+from designopt.station.feeding import bank_gas, bank_supply, direct_supply, read_tank
 from designopt.station.panel import PRESSURE_TOLERANCE
 from designopt.station.records import (
     DIRECT,

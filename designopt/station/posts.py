@@ -10,8 +10,9 @@ from designopt.filling.rules import Event
 from designopt.filling.tank import FIRST_MODE, GAP, MASS, mode_count, state_count
 from designopt.gas.table import state_at_density
 from designopt.numerics.compiled import Floats, Record, inline, routine
-from designopt.station.balances import CRACKING, read_tank
+from designopt.station.feeding import read_tank
 from designopt.station.hoses import note_leaving, note_peaks, plug_in
+from designopt.station.manifold import CRACKING
 from designopt.station.panel import PRESSURE_TOLERANCE
 from designopt.station.records import (
     MOST_GROUPS,

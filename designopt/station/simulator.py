@@ -10,18 +10,16 @@ import numpy as np
 import pandas as pd
 
 from designopt.errors import InputError
-from designopt.filling.design import column_of, dispenser_record, extras_for
-from designopt.filling.tank import TANK, tank_record
+from designopt.filling.design import column_of, dispenser_record
 from designopt.gas.checks import require_gas
 from designopt.gas.equations import Fluid
 from designopt.gas.tabulate import gas_table
 from designopt.numerics.compiled import Floats, Record
 from designopt.numerics.threads import available_threads, in_parallel
-from designopt.station.compressors import machine_maps
 from designopt.station.demand import Period
 from designopt.station.engine import simulate_plants
 from designopt.station.overrun import folded
-from designopt.station.parking import like_tanks, post_pressure, shifts_of
+from designopt.station.parking import shifts_of
 from designopt.station.programs import (
     calendar_minutes,
     given_controls,
@@ -30,7 +28,6 @@ from designopt.station.programs import (
     timetable,
 )
 from designopt.station.records import (
-    COMMAND,
     HOSE,
     MOMENT,
     PLANT,
@@ -38,10 +35,9 @@ from designopt.station.records import (
     SLOTS,
     TOTALS,
     TRAILER,
-    VEHICLE,
     WORKSPACE,
-    Setting,
 )
+from designopt.station.setting import EMPTIEST, EMPTY_AT, setting_for
 from designopt.station.step_size import TOLERANCE
 from designopt.study import keys
 from designopt.study.schema import Study
@@ -51,11 +47,6 @@ from designopt.tariffs.rates import Rates
 from designopt.units import PRESSURE
 
 PROGRAMS = "station.programs."
-# The fastest mode of a tank's wall at a hose and at a post, in 1/s. Faster ones would set the step.
-FASTEST_MODES = 0.1, 0.003
-EMPTY_AT = "station.trailer.empty_at"
-EMPTIEST = 0.08  # of a trailer's pressure: how low `empty_at` may be varied, unless it is lower
-WARMED = 1.2  # the most by which a standing trailer's pressure rises, as a ratio
 SHORTEST_VISIT = 300.0  # s; trailers that follow each other faster, on average, are refused
 _AS_GIVEN = (
     *("min_rest", "hoses", "changeover", "direct_fill", "fill_while_charging"),
@@ -160,52 +151,6 @@ def _column(key: str, banks: int) -> int:
         ) from None
 
 
-def _setting(
-    study: Study, period: Period, highest: Mapping[str, float], commands: Record, tolerance: float
-) -> Setting:
-    """Return what all designs share. Past the period's end, its last day's weather comes again."""
-    station, table = station_of(study), gas_table(Fluid.of(study.gas))
-    tops = [value for key, value in highest.items() if key.endswith("cut_out")]
-    if station.time_fill:
-        tops += [post_pressure(study), highest.get("dispenser.stop.pressure", 0.0)]
-    suctions = None
-    if trailer := station.trailer:
-        lowest = min(
-            trailer.empty_at, EMPTIEST * trailer.pressure if EMPTY_AT in highest else math.inf
-        )
-        suctions = float(lowest), WARMED * highest.get("station.trailer.pressure", trailer.pressure)
-    vehicles, tanks = np.array(period.vehicles, VEHICLE), [each.vehicle for each in study.arrivals]
-    vehicles["tank"], parks = vehicles["kind"], vehicles["leaves"] > 0
-    if parks.any():
-        vehicles["tank"][parks] = len(tanks) + np.take(
-            like_tanks(study), vehicles["kind"][parks].astype(int)
-        )
-    is_depot = bool(station.trailer or station.time_fill)
-    is_overrun = vehicles["leaves"].max(initial=0.0) > period.seconds
-    return Setting(
-        table,
-        extras_for(study, always=is_depot),  # so that there is one kernel for them all
-        True if is_depot else None,
-        *machine_maps(
-            study, period.hours, period.weather, float(max([*tops, station.top])), suctions
-        ),
-        np.array(
-            [
-                tank_record(tank, table, fastest)
-                for fastest in FASTEST_MODES[: 1 + parks.any()]
-                for tank in tanks
-            ],
-            TANK,
-        ),
-        vehicles,
-        np.append(period.weather, period.weather[-24:] if is_overrun else []),
-        np.array([] if commands is None else commands, COMMAND),
-        commands is not None,
-        period.seconds,
-        tolerance,
-    )
-
-
 class Simulator:
     """`highest` holds the keys that will vary, each with its highest value.
 
@@ -225,7 +170,7 @@ class Simulator:
         station, fluid, highest = station_of(study), Fluid.of(study.gas), highest or {}
         self.study, self.period, self.table = study, period, gas_table(fluid)
         require_gas(fluid, float(period.weather.min()), study.display)
-        self._setting = _setting(study, period, highest, commands, tolerance)
+        self._setting = setting_for(study, period, highest, commands, tolerance)
         self.weather = self._setting.weather  # on each hour, until the last vehicle has left
         self.edges = np.append(np.arange(0.0, period.seconds - 1e-6, step), period.seconds)
         end = self._setting.vehicles["leaves"].max(initial=0.0) + step - 1e-6

@@ -16,7 +16,8 @@ from designopt.search.station.ledger import Figures
 from designopt.search.station.limits import breaches, rules_of
 from designopt.search.station.windows import CLOCK_STEP, LONGEST_LEAD, Windows
 from designopt.station.compressors import can_draw_at
-from designopt.station.simulator import EMPTIEST, EMPTY_AT, station_of
+from designopt.station.setting import EMPTIEST, EMPTY_AT
+from designopt.station.simulator import station_of
 from designopt.study import keys
 from designopt.study.schema import Study
 from designopt.study.sections.search import value_at
