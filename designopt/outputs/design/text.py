@@ -90,7 +90,7 @@ class Dossier(NamedTuple):
     @property
     def remarks(self) -> list[str]:
         """The payback, the service with a machine out, and the room for growth."""
-        return [*self._payback(), *self._outages(), self._growth(), *self._other_kind()]
+        return [*self._payback(), *self._outages(), self._growth(), *self._other_kinds()]
 
     def _payback(self) -> Iterator[str]:
         if self.is_new:
@@ -111,12 +111,13 @@ class Dossier(NamedTuple):
             f"({self.money(low, 3)} to {self.money(high, 3)}){years}."
         )
 
-    def _other_kind(self) -> Iterator[str]:
-        if (other := self.result.design["other_kind"]) and self.row.name == 0:
-            more = other["more_each_year"]
-            does = "none is sure to meet the limits"
-            does = does if more is None else f"the cheapest costs {self.money(more, 3)} a year more"
-            yield f"Of the {other['kind']} designs, {does}."
+    def _other_kinds(self) -> Iterator[str]:
+        for kind, more in self.result.design["other_kinds"].items() if self.row.name == 0 else ():
+            does = "no design is sure to meet the limits"
+            if more is not None:
+                sum_ = f"{self.money(abs(more), 2)} a year {'more' if more >= 0 else 'less'}"
+                does = f"the cheapest that was found costs {sum_}"
+            yield f"With {kind}, {does}."
 
     def _outages(self) -> Iterator[str]:
         if len(station_of(self.result.designs[self.number]).machines) == 1:

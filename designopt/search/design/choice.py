@@ -38,9 +38,8 @@ class Choice:
 
     def __init__(self, done: Done) -> None:
         last = done[-1][0]
-        # Depots have stages of their own.
-        kinds = ([each for each in done if each[0].posts == posts] for posts in (True, False))
-        self._kinds = [own for own in kinds if own]
+        kinds = dict.fromkeys(problem.kind for problem, _ in done)
+        self._kinds = [[each for each in done if each[0].kind == kind] for kind in kinds]
         shop, days = last.bench.shop, last.bench.site.days
         self.bench = Bench(shop, days.choice, WEEK / max(1.0, days.load) ** 0.5, keeps=True)
         self.problem = DesignProblem(self.bench, 0.0)
@@ -71,17 +70,25 @@ class Choice:
         """
         share = min(1.0, limits.rules_of(self.problem.study).effort) ** 0.5
         for done in self._kinds:
-            edge = _along(done, EdgeProblem, max(2, round(share * ALONG_EDGE)))
-            front = _along(done, DesignProblem, max(2, round(share * ALONG_FRONT)))
-            if not self.marks(distinct([_corner(done), edge, front])).sure.any():
+            along = [
+                _along(done, aim, max(2, round(share * most)))
+                for aim, most in ((EdgeProblem, ALONG_EDGE), (DesignProblem, ALONG_FRONT))
+                if any(type(problem) is aim for problem, _ in done)
+            ]
+            if not self.marks(distinct([_corner(done), *along])).sure.any():
                 self.marks(_roomiest(done))
         if self.bench.site.today:
             self.marks(self.bench.shop.space.present[None])
         for _ in range(HALVINGS):
             self._narrow()
-        marks = self.marks(self.tried)
+        space, marks = self.bench.shop.space, self.marks(self.tried)
+        best = self.tried[np.lexsort((marks.cost, ~marks.sure))[0]]
+        self.marks(space.changed(best, {"clock": 0})[None])
+        # Programs must earn their keep.
+        marks, gain = self.marks(self.tried), limits.rules_of(self.problem.study).least_gain
+        cost = marks.cost * (1 + 2 * gain * self.tried[:, space.column["clock"]])
         kept = np.flatnonzero(marks.sure if marks.sure.any() else marks.beyond <= 1e-9)
-        return self.tried[kept[np.argsort(marks.cost[kept], kind="stable")]]
+        return self.tried[kept[np.argsort(cost[kept], kind="stable")]]
 
     def _narrow(self) -> None:
         """Try settings nearer to the limit, for each build that may yet be the cheapest."""

@@ -16,8 +16,8 @@ from designopt.search.design.choice import Choice, Done
 from designopt.search.design.equipment import NEW, Build
 from designopt.search.design.proof import Examiner, Proof, miss_words
 from designopt.search.design.result import DesignResult
-from designopt.search.design.space import DesignSpace
-from designopt.search.fronts import non_dominated, thin
+from designopt.search.design.space import FAST_FILL, TIME_FILL, UNCHANGED, DesignSpace
+from designopt.search.fronts import non_dominated, scaled, thin
 from designopt.search.gathering import convergence
 from designopt.search.station import limits
 from designopt.search.station.days import count_days
@@ -25,6 +25,7 @@ from designopt.search.station.proof import TODAY_ID, each_in_parallel
 from designopt.search.station.tables import missed_limits, stacked
 from designopt.study.installed import MAX_MACHINES
 
+ALIKE = 0.015  # of each objective's range; of designs that differ by less, the cheapest is proven
 MOST_DESIGNS = 24  # that are proven, at an effort of 1
 
 
@@ -100,9 +101,12 @@ def _proven(choice: Choice, examiner: Examiner, values: Floats) -> list[Finalist
     while len(values) and not held:
         objectives = problem.scores(values).objectives
         front = non_dominated(objectives)
-        edge = non_dominated(objectives[:, :2])
+        shares = scaled(objectives[front])
+        alike = np.abs(shares[:, None] - shares).max(axis=2) < ALIKE
+        twins = front[np.tril(alike, -1).any(axis=1)]
+        edge = np.setdiff1d(non_dominated(objectives[:, :2]), twins)
         edge = edge[thin(objectives[edge, :2], 2 * most // 3)]
-        others = np.setdiff1d(front, edge)
+        others = np.setdiff1d(front, [*edge, *twins])
         others = others[thin(objectives[others], max(most - len(edge), 1))]
         rows = np.union1d([0, *edge], others).astype(int)
         designs = choice.bench.shop.designs(values[rows])
@@ -188,7 +192,7 @@ def _summary(choice: Choice, examiner: Examiner, first: Finalist, row: pd.Series
         "days": count_days(examiner.blocks),
         "unseen": bool(site.days.proof),
         "today_misses": misses,
-        "other_kind": _other_kind(choice, first),
+        "other_kinds": _other_kinds(choice, first),
         "limits": [
             {
                 "figure": bound.name,
@@ -203,14 +207,23 @@ def _summary(choice: Choice, examiner: Examiner, first: Finalist, row: pd.Series
     }
 
 
-def _other_kind(choice: Choice, first: Finalist) -> dict[str, Any] | None:
-    """Where both fast-fill and time-fill were tried, return how the one that lost did."""
-    posts, marks = choice.bench.shop.space.column["posts"], choice.marks(choice.tried)
-    if not (others := choice.tried[:, posts] != first.values[posts]).any():
-        return None
-    costs, own = marks.cost[others & marks.sure], choice.marks(first.values[None]).cost[0]
-    more = float(costs.min() - own) if len(costs) else None
-    return {"kind": "fast-fill" if first.values[posts] else "time-fill", "more_each_year": more}
+def _other_kinds(choice: Choice, first: Finalist) -> dict[str, float | None]:
+    """Return how much more a year the cheapest of each other kind costs; None if none is sure."""
+    site, marks = choice.bench.site, choice.marks(choice.tried)
+
+    def kind_of(build: Build) -> str:
+        if not build.banks:
+            return TIME_FILL
+        return FAST_FILL if equipment.purchases(site, build) else UNCHANGED
+
+    kinds = np.array([kind_of(each.build) for each in choice.bench.shop.designs(choice.tried)])
+    more = marks.cost - choice.marks(first.values[None]).cost[0]
+    own = kind_of(first.design.build)
+    return {
+        kind: min(more[marks.sure & (kinds == kind)].tolist(), default=None)
+        for kind in dict.fromkeys(kinds.tolist())
+        if kind != own and (kind, own) != (FAST_FILL, UNCHANGED)
+    }
 
 
 def _warnings(choice: Choice, examiner: Examiner, first: Finalist) -> list[str]:

@@ -5,6 +5,7 @@ equipment take turns with longer ones that tune the best so far. The early ones 
 The last have other days, and more of them, since a limit on service turns on the rare busy day.
 """
 
+import math
 from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
@@ -21,8 +22,9 @@ from designopt.search.design.problem import CornerProblem, DesignProblem, EdgePr
 from designopt.search.design.result import DesignResult
 from designopt.search.design.site import Site
 from designopt.search.design.sizing import Sizing
-from designopt.search.design.space import DesignSpace
+from designopt.search.design.space import FAST_FILL, TIME_FILL, UNCHANGED, DesignSpace
 from designopt.search.design.terms import Terms
+from designopt.search.design.typical import typical_days
 from designopt.search.optimizers import budget
 from designopt.search.plan import Stage
 from designopt.search.space import Space
@@ -32,7 +34,7 @@ from designopt.study.schema import Study
 
 POPULATION, GENERATIONS = 40, 64  # at a load of 1, with no growth or outage to try
 DRAW, ALTER, PANELS, CLOCKS, TUNE = "draw up", "alter", "panels", "clocks", "tune"
-FEW, OTHERS, MORE, NIGHTS = range(4)  # sets of days; the last are those of depots
+FEW, OTHERS, MORE = range(3)  # sets of days
 
 
 class Step(NamedTuple):
@@ -67,12 +69,20 @@ STEPS = (
     Step(DesignProblem, TUNE, 8, OTHERS, 2.0),
 )
 DEPOT_STEPS = (
-    Step(DesignProblem, DRAW, 1, NIGHTS, 6.0),
-    Step(CornerProblem, TUNE, 3, NIGHTS),
-    Step(CornerProblem, ALTER, 1, NIGHTS),
-    Step(CornerProblem, TUNE, 3, NIGHTS),
-    Step(DesignProblem, TUNE, 2, NIGHTS, 1.0),
+    Step(DesignProblem, DRAW, 1, MORE, 6.0),
+    Step(CornerProblem, TUNE, 3, MORE),
+    Step(CornerProblem, ALTER, 1, MORE),
+    Step(CornerProblem, TUNE, 3, MORE),
+    Step(DesignProblem, TUNE, 2, MORE, 1.0),
 )
+# What is bought should be judged against today's equipment at its best.
+SETTINGS_STEPS = (
+    Step(CornerProblem, DRAW, 1, reach=20.0),
+    Step(CornerProblem, PANELS, 4, reach=8.0),
+    Step(CornerProblem, CLOCKS, 5),
+    Step(CornerProblem, TUNE, 4, MORE),
+)
+TYPICAL_FROM = 12  # rounds; a shorter search would spend more on picking its days than on them
 
 
 class DesignPlan:
@@ -84,49 +94,59 @@ class DesignPlan:
         trials = 1 + (bool(site.growth) + terms.has_outages) * (1 + site.growth)
         share = limits.rules_of(study).effort / (max(1.0, days.load) ** 0.25 * trials**0.5)
         self.size, rounds = budget(study, (POPULATION, max(2, round(GENERATIONS * share))))
+        self._drawn, steps = dict[str, Floats](), list[tuple[str, Step, int]]()
+        for kind, is_tried, draw, own, part in (
+            (TIME_FILL, site.depot, seeds.depots, DEPOT_STEPS, 0.15 if site.has_hoses else 0.3),
+            (UNCHANGED, site.today and site.has_hoses, seeds.unchanged, SETTINGS_STEPS, 0.22),
+            (FAST_FILL, site.has_hoses, seeds.drawn_up, STEPS, 1.0 if site.is_new else 0.85),
+        ):
+            if is_tried:
+                self._drawn[kind] = drawn = draw(self.space, sizing)
+                steps += [(kind, *each) for each in _shared_out(own, math.ceil(part * rounds))]
+        self.space.present = drawn[0]
+        parts = typical_days(shop, drawn) if rounds >= TYPICAL_FROM and site.has_hoses else None
         more = sorted({block for stage in range(3) for block in days.search(stage + 1)})
-        parts = days.search(0), days.search(4), more, more
-        self._drawn, steps = dict[bool, Floats](), list[tuple[Step, int]]()
-        if site.depot:
-            self._drawn[True] = seeds.depots(self.space, sizing)
-            steps += _shared_out(
-                DEPOT_STEPS, max(2, rounds // 6) if site.has_hoses else rounds // 4 + 2
-            )
-        if site.has_hoses:
-            self._drawn[False] = seeds.drawn_up(self.space, sizing)
-            steps += _shared_out(STEPS, rounds)
-        benches = {part: Bench(shop, parts[part], 1) for part in {step.days for step, _ in steps}}
-        self._problems = [s.problem(benches[s.days], s.reach, s.days == NIGHTS) for s, _ in steps]
+        used = {(kind == TIME_FILL, step.days) for kind, step, _ in steps}
+        benches = {
+            key: Bench(shop, (parts or (days.search(0), days.search(4), more))[key[1]], 1)
+            for key in used
+        }
+        self._problems = [
+            step.problem(benches[kind == TIME_FILL, step.days], step.reach, kind)
+            for kind, step, _ in steps
+        ]
         self.stages = [
             Stage(0, problem, count, partial(self._seeded, step, problem), _seed(study, number))
-            for number, ((step, count), problem) in enumerate(
+            for number, ((_, step, count), problem) in enumerate(
                 zip(steps, self._problems, strict=True)
             )
         ]
         self.problems = self._problems[-1:]
-        self.space.present = (first := self._drawn[not site.has_hoses])[0]
-        self.problems[0].tables(first[:1], self.problems[0].evaluate(first[:1]))  # it may refuse
+        self.problems[0].tables(drawn[:1], self.problems[0].evaluate(drawn[:1]))  # it may refuse
 
     def _seeded(self, step: Step, problem: DesignProblem, archives: Sequence[Archive]) -> Space:
-        pairs = zip(self._problems, archives, strict=False)
-        starts = self._starts(step, problem, [e for e in pairs if e[0].posts == problem.posts])
+        done = list(zip(self._problems, archives, strict=False))
+        own = [each for each in done if each[0].kind == problem.kind]
+        if step.starts == DRAW or not own:
+            starts = np.roll(self._drawn[problem.kind], -self.size * len(own), axis=0)[: self.size]
+        else:
+            tuned = [each for each in done if each[0].kind == UNCHANGED != problem.kind]
+            starts = self._starts(step, problem, [*tuned, *own])
         has_clock = step.starts == CLOCKS or starts[:, self.space.column["clock"]].any()
-        return self.space.of_kind(starts, bool(has_clock))
+        return self.space.of_kind(problem.kind, starts, bool(has_clock))
 
     def _starts(self, step: Step, problem: DesignProblem, done: Done) -> Floats:
         space, size = self.space, self.size
-        if step.starts == DRAW or not done:
-            return np.roll(self._drawn[problem.posts], -size * len(done), axis=0)[:size]
         # Those of the same days cost nothing to judge again; of the rest, only the best are.
         found: dict[Bench, list[Floats]] = {}
         for earlier, archive in done:
             found.setdefault(earlier.bench, []).append(leaders(archive, 2 * size))
         pool = found.pop(problem.bench, [])
-        if not pool:
+        if not any(each.bench is problem.bench and each.kind == problem.kind for each, _ in done):
             for bench, own in found.items():
                 alike = type(problem)(bench, step.reach)
                 alike.own = problem.own
-                pool.append(seeds.best(alike, distinct(own), size // len(found)))
+                pool.append(seeds.best(alike, distinct(own), size // len(found) or 1))
         designs = distinct(pool)
         if step.starts == ALTER:
             random = np.random.default_rng([self.study.seed, len(done)])

@@ -8,6 +8,7 @@ import pandas as pd
 from designopt.numerics.compiled import Floats
 from designopt.search.bounds import Bound
 from designopt.search.design.bench import Bench
+from designopt.search.design.space import FAST_FILL
 from designopt.search.design.tables import figure_table
 from designopt.search.design.terms import OUTAGES
 from designopt.search.problem import BROKEN, Problem, Scores, significant
@@ -30,8 +31,8 @@ class DesignProblem(Problem):
 
     runs, at_once = 1, 16
 
-    def __init__(self, bench: Bench, reach: float, posts: bool = False) -> None:
-        self.posts = posts  # whether its stage tries depots
+    def __init__(self, bench: Bench, reach: float, kind: str = FAST_FILL) -> None:
+        self.kind = kind  # of the designs that its stage tries
         self.bench, self.reach, self.study = bench, reach, bench.site.study
         self.highest = bench.shop.space.highest
 

@@ -93,6 +93,15 @@ def drawn_up(space: DesignSpace, sizing: Sizing) -> Floats:
     return distinct([usual(space) if space.site.today else in_turn[0], _most(space), *in_turn])
 
 
+def unchanged(space: DesignSpace, sizing: Sizing) -> Floats:
+    """Return today's equipment, run in other ways and under other panels."""
+    base, slots = usual(space), range(len(space.machine_slots))
+    ways = [each for each in _ways_to_run(space, base, slots) if not _buys(space, each)]
+    held = [space.changed(base, {f"lag_{slot}": lag for slot in slots}) for lag in (0.1, 0.35, 0.5)]
+    designs = distinct([*ways, *held])
+    return distinct([designs, retuned(space, designs, PANELS[2::-1])])
+
+
 def depots(space: DesignSpace, sizing: Sizing) -> Floats:
     """Return depots whose machines can make a day's gas while the fleet is parked."""
     assert space.site.depot is not None
@@ -105,6 +114,10 @@ def depots(space: DesignSpace, sizing: Sizing) -> Floats:
             space.changed(each, {"start": 1 - caution * needed / flow}) for each, flow in lineups
         ]
     return distinct([*designs[:1], space.changed(_most(space), {"posts": 1}), *designs])
+
+
+def _buys(space: DesignSpace, design: Floats) -> bool:
+    return bool(equipment.purchases(space.site, space.build(space.numbers(design))[0]))
 
 
 def _flow(space: DesignSpace, design: Floats) -> float:

@@ -19,6 +19,8 @@ from designopt.study.installed import MAX_MACHINES
 from designopt.study.sections.cascade import MAX_BANKS
 from designopt.study.sections.station import MAX_HOSES
 
+# The kinds of design, each of which has its own stages. The last buys nothing.
+FAST_FILL, TIME_FILL, UNCHANGED = "fast-fill", "time-fill", "settings alone"
 USUAL_BANKS = 4  # the most, unless the catalogue says otherwise
 STANDBY = 0.75  # the lag, as a share of the top pressure, from which a machine is on standby
 # The panel's numbers, with their ranges. `top` is the top bank's cut-out over its highest, and an
@@ -122,14 +124,16 @@ class DesignSpace(Space):
         build = Build(self._banks(numbers), tuple(machines.values()), hoses, is_direct)
         return build, list(machines)
 
-    def of_kind(self, starts: Floats, has_clock: bool) -> "DesignSpace":
-        """Return this space for a stage that starts from some depots, or from some stations."""
+    def of_kind(self, kind: str, starts: Floats, has_clock: bool) -> "DesignSpace":
+        """Return this space for a stage that tries one kind of design."""
         posts, names = self.column["posts"], list(self.column)
         idle = [*self.of_clock * (not has_clock), self.column["start"]]
-        if starts[0, posts]:
+        if kind == TIME_FILL:
             idle = [i for i, name in enumerate(names) if not name.startswith(_OF_DEPOTS)]
+        elif kind == UNCHANGED:
+            idle += [place for place in self.of_equipment if names[place] != "lead"]
         space = self.seeded(starts, [posts, *idle])
-        space.low = self.changed(self.low, {"posts": starts[0, posts]})
+        space.low = self.changed(self.low, {"posts": kind == TIME_FILL})
         return space
 
     def _banks(self, numbers: Numbers) -> tuple[Bank, ...]:

@@ -92,6 +92,6 @@ def test_a_fleet_that_parks_gets_posts_when_they_are_cheaper(system, price, wins
     result = optimize(load_study(STUDY, changes))
     first, station = result.front.iloc[0], result.designs[1].station
     assert (first.post == 30, bool(station.time_fill), not station.banks) == (wins,) * 3
-    assert result.design["other_kind"]["more_each_year"] > 0
+    assert result.design["other_kinds"]["fast-fill" if wins else "time-fill"] > 0
     vehicles = simulate(load_study(result.designs[1], {"demand.days": 56, "seed": 3})).vehicles
     assert vehicles.fill_ratio.quantile(0.01) >= 0.8
