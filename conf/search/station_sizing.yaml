@@ -1,5 +1,6 @@
 # The storage and the compressor that serve the fleet at the least cost. It needs `costs` and a
 # `tariff`. The ranges suit the example station: copy this, and give ranges that suit your own.
+# search=design needs no ranges: it buys whole units from a catalogue, and tunes the settings too.
 simulation: station
 variables:
   volume_1: {key: station.banks.0.volume, min: 400 L, max: 6000 L}

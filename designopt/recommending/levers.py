@@ -10,6 +10,8 @@ from designopt import units
 from designopt.errors import InputError
 from designopt.loading.assembly import load_study
 from designopt.numerics.compiled import Floats
+from designopt.search.design.equipment import as_installed
+from designopt.search.design.site import rated_for
 from designopt.search.station import limits
 from designopt.search.station.days import Block, Days, count_days, spread
 from designopt.search.station.ledger import Figures, Ledger, saving_shares
@@ -20,8 +22,8 @@ from designopt.station.parking import post_pressure
 from designopt.station.simulator import station_of
 from designopt.study.installed import MAX_MACHINES
 from designopt.study.schema import Study, study_data
+from designopt.study.sections.catalogue import Vessel
 from designopt.study.sections.costs import USUAL_LIFETIME, YEAR
-from designopt.study.sections.recommendation import Recommendation
 from designopt.study.sections.station import MAX_HOSES
 
 MORE_STORAGE, LARGER, HIGHER_SUCTION = 1.5, 1.5, 2.0  # times today's
@@ -46,11 +48,11 @@ def rank_levers(
     lever comes in several sizes, one is picked on the days of the choice, so that its saving is
     still measured on days that no pick saw.
     """
-    study, rules = advised.study, limits.rules_of(days.study)
+    study = advised.study
     picked: list[tuple[Lever, Study]] = []
     blocks = spread(days.choice, count_days(days.choice) / 4)
     usual = _ledger(days, [today.study], blocks)
-    for sizes in (*_storage(study), *_compressors(study, rules), *_others(study, rules)):
+    for sizes in (*_storage(study), *_compressors(study), *_others(study)):
         if possible := [(lever, own) for lever in sizes if (own := _changed(study, lever))]:
             picked.append(_best_size(days, possible, usual, blocks))
     changed = _ledger(days, [own for _, own in picked], days.proof)
@@ -114,15 +116,37 @@ def _best_size(
 
 
 def _storage(study: Study) -> list[list[Lever]]:
+    """Return about half as much again in each bank; from a catalogue, in whole vessels."""
     levers, per_volume = [], study.costs.storage.amount if study.costs else 0.0
-    for index, bank in enumerate(station_of(study).banks):
-        added = (MORE_STORAGE - 1) * bank.volume
-        words = f"{study.display.show(added, units.VOLUME, 3)} more in bank {index + 1}"
-        changes = {f"station.banks.{index}.volume": units.VOLUME.show(bank.volume + added)}
-        levers.append(
-            [Lever(f"storage_bank_{index + 1}", words, changes, per_volume * added or None)]
-        )
+    station, items = station_of(study), study.catalogue.items.values() if study.catalogue else ()
+    vessels = [(n, v) for n, v in items if isinstance(v, Vessel) and rated_for(v) >= station.top]
+    for index, bank in enumerate(station.banks):
+        added, key = (MORE_STORAGE - 1) * bank.volume, f"station.banks.{index}"
+        words, price = study.display.show(added, units.VOLUME, 3), per_volume * added or None
+        changes: dict[str, Any] = {}
+        if offers := [(max(1, round(added / v.volume)), n, v) for n, v in vessels if v.most != 0]:
+            count, name, vessel = min(
+                offers, key=lambda each: each[2].price.amount / each[2].volume
+            )
+            count = min(count, vessel.most or count)
+            added, words, price = (
+                count * vessel.volume,
+                f"{count} x {name}",
+                count * vessel.price.amount,
+            )
+            if vessel.mawp < (bank.mawp or np.inf):
+                changes[f"{key}.mawp"] = units.as_typed(vessel.mawp, units.PRESSURE)
+        changes[f"{key}.volume"] = units.VOLUME.show(bank.volume + added)
+        words = f"{words} more in bank {index + 1}"
+        levers.append([Lever(f"storage_bank_{index + 1}", words, changes, price)])
     return levers
+
+
+def _price(study: Study, name: str) -> float | None:
+    """Return the price of a lever, from `recommendation.prices` or else from the catalogue."""
+    item = getattr(study.catalogue, name, None)
+    price = getattr(limits.rules_of(study).prices, name) or (item and item.price)
+    return price.amount if price else None
 
 
 def listed_machines(study: Study) -> list[dict[str, Any]]:
@@ -131,7 +155,7 @@ def listed_machines(study: Study) -> list[dict[str, Any]]:
     return list(station.get("compressors") or [{"capacity": station["capacity"]}])
 
 
-def _compressors(study: Study, rules: Recommendation) -> list[list[Lever]]:
+def _compressors(study: Study) -> list[list[Lever]]:
     station, given = station_of(study), listed_machines(study)
     place = [machine.standby for machine in station.machines].index(False)
     lead, per_flow = station.machines[place], study.costs.compressor.amount if study.costs else 0.0
@@ -148,6 +172,18 @@ def _compressors(study: Study, rules: Recommendation) -> list[list[Lever]]:
         kept = {k: v for k, v in given[place].items() if k not in ("motor", "rated_power")}
         return kept | scaled
 
+    def nearest(share: float) -> tuple[dict[str, Any], float, float] | None:
+        """Return the catalogue's nearest machine on that side of the lead's size, if it has one.
+
+        Its keys come with its price, and with its share of that size.
+        """
+        offers = [
+            (as_installed(each), each.price.amount, each.capacity / lead.capacity)
+            for each in (study.catalogue.compressors if study.catalogue else ())
+            if each.most != 0 and (each.capacity - lead.capacity) * (share - 1) > 0
+        ]
+        return min(offers, key=lambda each: abs(each[2] - share), default=None)
+
     def with_lead(machine: dict[str, Any], *added: dict[str, Any]) -> dict[str, Any]:
         machines = [*given[:place], machine, *given[place + 1 :], *added]
         changes = {"station.capacity": None, "station.compressors": machines}
@@ -159,9 +195,11 @@ def _compressors(study: Study, rules: Recommendation) -> list[list[Lever]]:
         return changes
 
     def replaced(name: str, share: float) -> Lever:
-        words = f"{which} replaced by one of {flow(share)}"
-        changes = with_lead(sized(share)) | {"compressor.motor": None}
-        return Lever(name, words, changes, per_flow * share * lead.capacity or None)
+        machine, price = sized(share), per_flow * share * lead.capacity or None
+        if offered := nearest(share):
+            machine, price, share = offered
+        changes = with_lead(machine | {"name": lead.name}) | {"compressor.motor": None}
+        return Lever(name, f"{which} replaced by one of {flow(share)}", changes, price)
 
     levers = [
         [replaced("smaller_compressor", share) for share in SMALLER],
@@ -169,26 +207,28 @@ def _compressors(study: Study, rules: Recommendation) -> list[list[Lever]]:
     ]
     if lead.min_speed is None:
         drive = {"min_speed": min(SPEEDS), "drive_efficiency": DRIVE_EFFICIENCY}
-        price = rules.prices.speed_drive
         levers.append(
             [
                 Lever(
                     "speed_drive",
                     f"{which} slowed to {speed:.0%} by a speed drive",
                     with_lead(given[place] | drive | {"speed": speed}),
-                    price.amount if price else None,
+                    _price(study, "speed_drive"),
                 )
                 for speed in SPEEDS
             ]
         )
     if len(given) < MAX_MACHINES and station.banks:  # only a bank calls for a lag machine
         lags = [_round_drop(study, share * station.top) for share in SECOND_LAGS]
-        new, price_of_new = sized(0.5) | {"name": "new"}, per_flow * 0.5 * lead.capacity or None
+        new, price_of_new, share = sized(0.5), per_flow * 0.5 * lead.capacity or None, 0.5
+        if offered := nearest(share):
+            new, price_of_new, share = offered
+        new |= {"name": "new"}
         levers.append(
             [
                 Lever(
                     "second_compressor",
-                    f"Another compressor of {flow(0.5)}, as {role}, with a lag of {lag}",
+                    f"Another compressor of {flow(share)}, as {role}, with a lag of {lag}",
                     changes,
                     price_of_new,
                 )
@@ -207,8 +247,8 @@ def _round_drop(study: Study, drop: float) -> str:
     return f"{number:g} {study.display.unit(units.PRESSURE_DROP)}"
 
 
-def _others(study: Study, rules: Recommendation) -> list[list[Lever]]:
-    station, prices = station_of(study), rules.prices
+def _others(study: Study) -> list[list[Lever]]:
+    station = station_of(study)
     higher = HIGHER_SUCTION * study.compressor.suction_pressure
     changes = {
         "compressor.suction_pressure": study.display.dial.text(study.display.dial.floor(higher))
@@ -218,14 +258,12 @@ def _others(study: Study, rules: Recommendation) -> list[list[Lever]]:
         if machine.suction_pressure:
             doubled = units.PRESSURE.show(HIGHER_SUCTION * machine.suction_pressure)
             changes[f"station.compressors.{index}.suction_pressure"] = doubled
-    suction = Lever(
-        "higher_suction", words, changes, prices.suction.amount if prices.suction else None
-    )
+    suction = Lever("higher_suction", words, changes, _price(study, "suction"))
     hose = Lever(
         "another_hose",
         "Another hose",
         {"station.hoses": station.hoses + 1},
-        prices.hose.amount if prices.hose else None,
+        _price(study, "hose"),
     )
     can_raise = higher < max(station.top, post_pressure(study)) / 2 and not station.trailer
     return [[suction]] * can_raise + [[hose]] * bool(station.banks and station.hoses < MAX_HOSES)

@@ -42,7 +42,8 @@ def recommend(
     study, tell = ready_for("recommend", study), progress or (lambda share: None)
     rules, rates = rules_of(study), rates_of(study)
     currencies = [*rules.prices.currencies, rates.currency if rates else ""]
-    one_currency(currencies, "recommendation.prices, with the tariff")
+    currencies += study.catalogue.currencies if study.catalogue else []
+    one_currency(currencies, "recommendation.prices and any catalogue, with the tariff")
     changes = _to_search(study)
     plan = StationPlan(load_study(study, changes))
     (days,) = plan.days

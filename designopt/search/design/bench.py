@@ -1,6 +1,7 @@
 """Put designs through some days: as they come, with more demand, and with a machine out."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -47,8 +48,14 @@ class Workshop:
     def __init__(self, space: DesignSpace, terms: Terms) -> None:
         self.space, self.site, self.terms = space, space.site, terms
         self._frames: dict[Build, AnyFrame] = {}
+        self._known: dict[bytes, Design] = {}
 
     def designs(self, values: Floats) -> list[Design]:
+        if new := {row.tobytes(): row for row in values if row.tobytes() not in self._known}:
+            self._known |= dict(zip(new, self._made(list(new.values())), strict=True))
+        return [self._known[row.tobytes()] for row in values]
+
+    def _made(self, values: Sequence[Floats]) -> list[Design]:
         numbers = [self.space.numbers(row) for row in values]
         builds, found = [self.space.build(each) for each in numbers], dict[int, Design]()
         groups: dict[Build, list[int]] = {}
@@ -126,23 +133,25 @@ def outcomes_of(site: Site, parts: Sequence[Figures], capital: Floats | float) -
     return outcomes.view(np.recarray)
 
 
-def risk_of(site: Site, terms: Terms, ledger: Ledger, capital: float) -> float:
-    """Return how many scales a design may lie beyond a limit on other days.
+def shortfalls_of(site: Site, terms: Terms, capital: float, figures: Figures) -> Floats:
+    """Return a design's shortfalls by case and limit, from the baseline's and its own figures."""
+    parts = [figures[row : row + 1] for row in range(1, len(figures))]
+    return limits.shortfalls(terms.bounds(figures[0]), outcomes_of(site, parts, capital)[0])
 
-    `ledger` has the baseline, and then the design's parts. As in `search=station`, a buyer's limit
-    should hold in a trial of some weeks, and today's service over a year.
+
+def risks_of(site: Site, terms: Terms, capital: float, ledger: Ledger) -> Floats:
+    """Return how high those shortfalls may be on other days.
+
+    As in `search=station`, a buyer's limit should hold in a trial of some weeks, and today's
+    service over a year.
     """
-
-    def measure(figures: Figures) -> Floats:
-        parts = [figures[row : row + 1] for row in range(1, len(figures))]
-        return limits.shortfalls(terms.bounds(figures[0]), outcomes_of(site, parts, capital)[0])
-
+    measure = partial(shortfalls_of, site, terms, capital)
     is_service = np.array([bound.key == SERVICE for bound in terms.bounds(ledger.figures[0])])
-    return max(
-        float(ledger.estimate(measure, CONFIDENCE, days).high[:, own].max() + reserve)
-        for own, days, reserve in ((is_service, YEAR, RESERVE), (~is_service, TRIAL_DAYS, 0))
-        if own.any()
-    )
+    risks = np.zeros((1 + bool(site.growth), len(is_service)))
+    for own, days, reserve in ((is_service, YEAR, RESERVE), (~is_service, TRIAL_DAYS, 0)):
+        if own.any():
+            risks[:, own] = ledger.estimate(measure, CONFIDENCE, days).high[:, own] + reserve
+    return risks
 
 
 class Tested(NamedTuple):

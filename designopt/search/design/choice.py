@@ -9,16 +9,15 @@ from numpy.typing import NDArray
 from designopt.numerics.compiled import Floats
 from designopt.search.archive import Archive
 from designopt.search.design import equipment
-from designopt.search.design.bench import Bench, Tested, risk_of
+from designopt.search.design.bench import Bench, Tested, risks_of
 from designopt.search.design.problem import CornerProblem, DesignProblem, EdgeProblem
 from designopt.search.fronts import non_dominated, thin
 from designopt.search.station import limits
 from designopt.search.station.days import WEEK
 from designopt.search.station.seeds import distinct, leaders
 
-ALONG_FRONT, ALONG_EDGE = 22, 14  # designs that are tried, at an effort of 1
-ROOMS = (-4, -2, -0.8, 0, 0.7, 1.5)  # within the limits in the search, of the corner's finalists
-MOST_BUILDS, HALVINGS = 4, 3  # in the search for the cheapest design that is sure
+ALONG_FRONT, ALONG_EDGE = 24, 24  # designs that are tried, at an effort of 1
+MOST_LINEUPS, MOST_BUILDS, HALVINGS = 3, 3, 3  # in the search for the cheapest design that is sure
 
 Done = Sequence[tuple[DesignProblem, Archive]]
 
@@ -60,7 +59,7 @@ class Choice:
             assert tested.ledger is not None
             bench, capital = self.bench, tested.outcomes["capital_cost"][0]
             both = bench.baseline.beside(tested.ledger)
-            self._risks[id(tested)] = risk_of(bench.site, bench.shop.terms, both, capital)
+            self._risks[id(tested)] = risks_of(bench.site, bench.shop.terms, capital, both).max()
         return self._risks[id(tested)]
 
     def finalists(self) -> Floats:
@@ -75,7 +74,8 @@ class Choice:
                 for aim, most in ((EdgeProblem, ALONG_EDGE), (DesignProblem, ALONG_FRONT))
                 if any(type(problem) is aim for problem, _ in done)
             ]
-            if not self.marks(distinct([_corner(done), *along])).sure.any():
+            found = distinct(self._cheapest_sure(done, along))
+            if not self.marks(found).sure.any():
                 self.marks(_roomiest(done))
         if self.bench.site.today:
             self.marks(self.bench.shop.space.present[None])
@@ -89,6 +89,29 @@ class Choice:
         cost = marks.cost * (1 + 2 * gain * self.tried[:, space.column["clock"]])
         kept = np.flatnonzero(marks.sure if marks.sure.any() else marks.beyond <= 1e-9)
         return self.tried[kept[np.argsort(cost[kept], kind="stable")]]
+
+    def _cheapest_sure(self, done: Done, others: Sequence[Floats]) -> list[Floats]:
+        """For each of the likeliest sets of machines, find the first sure design by halving.
+
+        Sets are taken apart, since a rare busy day is harder on a small flow than a few days show.
+        Return all that were tried.
+        """
+        pool, cost, room = _searched(done)
+        lineups = [each.build.machines for each in self.bench.shop.designs(pool)]
+        order = np.lexsort((cost, np.maximum(-room, 0.0)))
+        tried = [each for each in others if len(each)]
+        for lineup in list(dict.fromkeys(lineups[row] for row in order))[:MOST_LINEUPS]:
+            own = np.flatnonzero([each == lineup for each in lineups])
+            own = own[non_dominated(np.column_stack([cost[own], -room[own]]))]
+            own = own[np.argsort(cost[own])]
+            low, high, place = -1, len(own), min(int((room[own] < 0).sum()), len(own) - 1)
+            while high - low > 1:
+                tried.append(pool[own[[place]]])
+                marks, every = self.marks(tried[-1]), self.marks(distinct(tried))
+                is_dearer = marks.cost[0] > every.cost[every.sure].min(initial=np.inf)
+                low, high = (low, place) if marks.sure[0] or is_dearer else (place, high)
+                place = (low + high) // 2
+        return tried
 
     def _narrow(self) -> None:
         """Try settings nearer to the limit, for each build that may yet be the cheapest."""
@@ -113,11 +136,16 @@ class Choice:
             self.marks(np.array(new))
 
 
+def within_reach(archive: Archive) -> Floats:
+    """Return all of a stage's designs that were near enough to the limits, or else the nearest."""
+    return archive.feasible()[0] if len(archive.values) else archive.nearest_miss
+
+
 def _pool(done: Done, kind: type[DesignProblem]) -> tuple[DesignProblem, Floats]:
     """Return the last problem of a kind, and the designs that were within reach on its days."""
     problem = next((p for p, _ in done[::-1] if type(p) is kind), done[-1][0])
     own = [archive for other, archive in done if other.bench is problem.bench]
-    return problem, distinct([a.feasible()[0] if len(a.values) else a.nearest_miss for a in own])
+    return problem, distinct([within_reach(archive) for archive in own])
 
 
 def _along(done: Done, kind: type[DesignProblem], most: int) -> Floats:
@@ -135,11 +163,6 @@ def _searched(done: Done) -> tuple[Floats, Floats, Floats]:
     outcomes = problem.evaluate(pool)
     room = -problem.beyond(outcomes) - 100 * problem.faults(outcomes).max(axis=1)
     return pool, outcomes.yearly_cost[:, 0], room
-
-
-def _corner(done: Done) -> Floats:
-    pool, cost, room = _searched(done)
-    return pool[[np.lexsort((cost, np.maximum(least - room, 0)))[0] for least in ROOMS]]
 
 
 def _roomiest(done: Done) -> Floats:

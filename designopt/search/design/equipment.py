@@ -155,12 +155,14 @@ def _counted(vessel: Vessel, count: int) -> str:
     return f"{count * in_rack} x {1e3 * vessel.volume / in_rack:.10g} L"
 
 
-def _given(site: Site, item: Item) -> dict[str, Any]:
-    return item.model_dump(mode="json", exclude_unset=True, exclude={"price", "most"})
+def as_installed(item: Item) -> dict[str, Any]:
+    """Return an item's keys as a station takes them, without those that are settings."""
+    others = {"price", "most", "lag", "speed", "standby", "out_of_service"}
+    return item.model_dump(mode="json", exclude_unset=True, exclude=others)
 
 
 def _bank(site: Site, bank: Bank, top: float) -> dict[str, Any]:
-    vessel = _given(site, site.vessels[bank.kind]) if bank.bought else {}
+    vessel = as_installed(site.vessels[bank.kind]) if bank.bought else {}
     if site.today is None or bank.today == NEW:
         own = {name: vessel.get(name) for name in ("mawp", "cylinder")}
         return own | {"cut_in": site.dialled(0.9 * top), "cut_out": site.dialled(top)}
@@ -182,7 +184,7 @@ def _machines(site: Site, build: Build) -> list[dict[str, Any]]:
             item = site.machines[machine.kind]
             options = (site.name(item), *(f"{site.name(item)} {n}" for n in range(2, 9)))
             names.append(next(name for name in options if name not in names))
-            own = _given(site, item) | {"name": names[-1], "out_of_service": None}
+            own = as_installed(item) | {"name": names[-1]}
         else:  # the motor's nameplate is that of today's machines alone
             own = {"motor": site.data["compressor"].get("motor")} | todays[machine.today]
             own["name"] = names[machine.today]

@@ -1,10 +1,12 @@
 """From a design's finished stages to its front, each design of which is proven."""
 
+import itertools
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from designopt import units
 from designopt.errors import InfeasibleError
@@ -26,6 +28,7 @@ from designopt.search.station.tables import missed_limits, stacked
 from designopt.study.installed import MAX_MACHINES
 
 ALIKE = 0.015  # of each objective's range; of designs that differ by less, the cheapest is proven
+TURNS = 3  # of proofs, once any design has held
 MOST_DESIGNS = 24  # that are proven, at an effort of 1
 
 
@@ -97,26 +100,26 @@ def _proven(choice: Choice, examiner: Examiner, values: Floats) -> list[Finalist
     """
     problem, study = choice.problem, choice.problem.study
     most = max(4, round(MOST_DESIGNS * min(1.0, limits.rules_of(study).effort) ** 0.5))
-    held, failed = list[Finalist](), list[Finalist]()
-    while len(values) and not held:
-        objectives = problem.scores(values).objectives
-        front = non_dominated(objectives)
-        shares = scaled(objectives[front])
-        alike = np.abs(shares[:, None] - shares).max(axis=2) < ALIKE
-        twins = front[np.tril(alike, -1).any(axis=1)]
-        edge = np.setdiff1d(non_dominated(objectives[:, :2]), twins)
-        edge = edge[thin(objectives[edge, :2], 2 * most // 3)]
-        others = np.setdiff1d(front, [*edge, *twins])
-        others = others[thin(objectives[others], max(most - len(edge), 1))]
-        rows = np.union1d([0, *edge], others).astype(int)
-        designs = choice.bench.shop.designs(values[rows])
+    objectives, proofs = problem.scores(values).objectives, dict[int, Finalist]()
+    for turn in itertools.count():
+        # One that fails leaves a gap, which those that it hid may fill.
+        rows = np.array(
+            [r for r in range(len(values)) if r not in proofs or _is_sound(proofs[r].proof)], int
+        )
+        has_held = any(not each.proof.failures for each in proofs.values())
+        if not len(rows) or (has_held and turn >= TURNS):
+            break
+        new = [row for row in rows[_spread(objectives[rows], most)].tolist() if row not in proofs]
+        if not (new := new[: most // 4 + 1] if turn else new):
+            break
+        designs = choice.bench.shop.designs(values[new])
         studies = [design.frame.written(design.build, design.settings) for design in designs]
-        proofs = each_in_parallel(examiner.proof, studies, study)
-        for finalist in map(Finalist, values[rows], designs, proofs):
-            (failed if finalist.proof.failures else held).append(finalist)
-        values = np.delete(values, rows, axis=0)
+        found = each_in_parallel(examiner.proof, studies, study)
+        proofs |= dict(zip(new, map(Finalist, values[new], designs, found), strict=True))
+    every = [proofs[row] for row in sorted(proofs)]
+    held = [each for each in every if not each.proof.failures]
     if not held:
-        nearest = min(failed, key=lambda each: problem.beyond(each.proof.outcomes[None])[0])
+        nearest = min(every, key=lambda each: problem.beyond(each.proof.outcomes[None])[0])
         where = f"On {count_days(examiner.blocks)} days that the search never saw"
         raise InfeasibleError(_refusal(choice, nearest.design.build, where, nearest.proof.failures))
     held = [each for each in held if each.proof.is_sure] or held
@@ -124,6 +127,23 @@ def _proven(choice: Choice, examiner: Examiner, values: Floats) -> list[Finalist
     best = non_dominated(problem.score(np.array([e.values for e in held]), outcomes).objectives)
     rest = sorted(set(best.tolist()) - {0}, key=lambda row: outcomes.yearly_cost[row, 0])
     return [held[row] for row in (0, *rest)]
+
+
+def _is_sound(proof: Proof) -> bool:
+    return proof.is_sure and not proof.failures
+
+
+def _spread(objectives: Floats, most: int) -> NDArray[np.intp]:
+    """Return the first row, and others from along the front; most from its first two objectives."""
+    front = non_dominated(objectives)
+    shares = scaled(objectives[front])
+    alike = np.abs(shares[:, None] - shares).max(axis=2) < ALIKE
+    twins = front[np.tril(alike, -1).any(axis=1)]
+    edge = np.setdiff1d(non_dominated(objectives[:, :2]), twins)
+    edge = edge[thin(objectives[edge, :2], 3 * most // 4)]
+    others = np.setdiff1d(front, [*edge, *twins])
+    others = others[thin(objectives[others], max(most - len(edge), 1))]
+    return np.union1d([0, *edge], others).astype(np.intp)
 
 
 def _nearest_miss(choice: Choice) -> str:

@@ -16,7 +16,7 @@ from designopt.numerics.compiled import Floats
 from designopt.search.archive import Archive
 from designopt.search.design import seeds
 from designopt.search.design.bench import Bench, Workshop
-from designopt.search.design.choice import Done
+from designopt.search.design.choice import Done, within_reach
 from designopt.search.design.gathering import conclude
 from designopt.search.design.problem import CornerProblem, DesignProblem, EdgeProblem
 from designopt.search.design.result import DesignResult
@@ -29,10 +29,10 @@ from designopt.search.optimizers import budget
 from designopt.search.plan import Stage
 from designopt.search.space import Space
 from designopt.search.station import limits
-from designopt.search.station.seeds import distinct, leaders
+from designopt.search.station.seeds import distinct
 from designopt.study.schema import Study
 
-POPULATION, GENERATIONS = 40, 64  # at a load of 1, with no growth or outage to try
+POPULATION, GENERATIONS = 40, 88  # at a load of 1, with no growth or outage to try
 DRAW, ALTER, PANELS, CLOCKS, TUNE = "draw up", "alter", "panels", "clocks", "tune"
 FEW, OTHERS, MORE = range(3)  # sets of days
 
@@ -47,26 +47,28 @@ class Step(NamedTuple):
 
 STEPS = (
     *[Step(DesignProblem, DRAW, 1, reach=6.0)] * 3,
-    Step(DesignProblem, PANELS, 1),
-    Step(CornerProblem, CLOCKS, 3),
+    Step(EdgeProblem, PANELS, 1),
+    Step(EdgeProblem, CLOCKS, 2),
     *[Step(CornerProblem, ALTER, 1)] * 2,
     Step(CornerProblem, PANELS, 4),
-    *[Step(CornerProblem, ALTER, 1)] * 2,
-    Step(CornerProblem, TUNE, 4),
-    Step(EdgeProblem, CLOCKS, 3),
-    *[Step(EdgeProblem, ALTER, 1)] * 2,
-    Step(EdgeProblem, PANELS, 5),
-    *[Step(EdgeProblem, ALTER, 1)] * 2,
-    *[Step(DesignProblem, ALTER, 1)] * 2,
-    Step(DesignProblem, PANELS, 5),
+    Step(CornerProblem, ALTER, 1),
+    Step(CornerProblem, CLOCKS, 4),
+    *[Step(EdgeProblem, ALTER, 1, reach=1.0)] * 3,
+    *[Step(EdgeProblem, PANELS, 1, reach=1.0)] * 2,
+    Step(EdgeProblem, CLOCKS, 6, reach=1.0),
+    *[Step(EdgeProblem, ALTER, 1, reach=1.0)] * 3,
+    Step(EdgeProblem, PANELS, 6, reach=1.0),
+    *[Step(EdgeProblem, ALTER, 1, reach=1.0)] * 2,
+    Step(EdgeProblem, TUNE, 6, reach=1.0),
     Step(CornerProblem, TUNE, 2, MORE),
     Step(CornerProblem, ALTER, 1, MORE),
-    Step(CornerProblem, TUNE, 5, MORE),
-    Step(EdgeProblem, TUNE, 3, OTHERS, 2.0),
-    Step(EdgeProblem, ALTER, 1, OTHERS, 2.0),
-    Step(EdgeProblem, TUNE, 5, OTHERS, 2.0),
-    Step(DesignProblem, ALTER, 1, OTHERS, 2.0),
-    Step(DesignProblem, TUNE, 8, OTHERS, 2.0),
+    Step(CornerProblem, TUNE, 6, MORE),
+    Step(EdgeProblem, TUNE, 4, OTHERS, 1.5),
+    *[Step(EdgeProblem, ALTER, 1, OTHERS, 1.5)] * 2,
+    Step(EdgeProblem, PANELS, 10, OTHERS, 1.5),
+    Step(DesignProblem, PANELS, 3, OTHERS, 1.5),
+    *[Step(DesignProblem, ALTER, 1, OTHERS, 1.5)] * 2,
+    Step(DesignProblem, TUNE, 12, OTHERS, 1.5),
 )
 DEPOT_STEPS = (
     Step(DesignProblem, DRAW, 1, MORE, 6.0),
@@ -140,7 +142,7 @@ class DesignPlan:
         # Those of the same days cost nothing to judge again; of the rest, only the best are.
         found: dict[Bench, list[Floats]] = {}
         for earlier, archive in done:
-            found.setdefault(earlier.bench, []).append(leaders(archive, 2 * size))
+            found.setdefault(earlier.bench, []).append(within_reach(archive))
         pool = found.pop(problem.bench, [])
         if not any(each.bench is problem.bench and each.kind == problem.kind for each, _ in done):
             for bench, own in found.items():
@@ -150,12 +152,14 @@ class DesignPlan:
         designs = distinct(pool)
         if step.starts == ALTER:
             random = np.random.default_rng([self.study.seed, len(done)])
-            return seeds.altered(space, seeds.best(problem, designs, 2 + size // 8), random)[:size]
+            parents = seeds.best(problem, designs, 2 + size // 5)
+            return seeds.altered(self.shop, parents, designs, random)[:size]
         if step.starts == TUNE:
             return seeds.best(problem, designs, 7 * size // 8 or 1)
-        kept = seeds.best(problem, designs, size // 3 or 1)
+        kept = seeds.best(problem, designs, size // 2 or 1)
         ways = seeds.CLOCKS if step.starts == CLOCKS and self.site.windows else seeds.PANELS
-        return distinct([kept, seeds.retuned(space, kept, ways)])[:size]
+        others = seeds.retuned(space, kept, ways, 2 * len(done))
+        return distinct([kept[: size * (step.rounds > 1)], others])[:size]
 
     def gather(self, archives: Sequence[Sequence[Archive]], seconds: float) -> DesignResult:
         return conclude(list(zip(self._problems, archives[0], strict=True)), seconds)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from designopt.search.bounds import Bound
-from designopt.search.design.bench import harder_trials, outcomes_of, risk_of, with_each_out
+from designopt.search.design.bench import harder_trials, outcomes_of, risks_of, with_each_out
 from designopt.search.design.site import Site
 from designopt.search.design.terms import OUTAGES, Terms
 from designopt.search.station import limits
@@ -63,7 +63,7 @@ class Examiner:
         failures = [f"UNSAFE: {breach}" for breach in proven.breaches]
         failures += ["the compressors cannot keep up"] * bool(outcomes.load.max() > 1)
         every = self.baseline.ledger.beside(proven.ledger, *harder)
-        is_sure = risk_of(site, self.terms, every, _capital(study)) <= 0
+        is_sure = bool(risks_of(site, self.terms, _capital(study), every).max() <= 0)
         return Proof(proven, outcomes, failures + miss_words(site, self.bounds, outcomes), is_sure)
 
     def costs(self, proven: Proven) -> dict[str, float]:

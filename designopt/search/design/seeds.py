@@ -8,12 +8,13 @@ import numpy as np
 
 from designopt.numerics.compiled import Floats
 from designopt.search.design import equipment
+from designopt.search.design.bench import Workshop
 from designopt.search.design.equipment import NEW
+from designopt.search.design.problem import DesignProblem
 from designopt.search.design.sizing import Sizing
 from designopt.search.design.space import STANDBY, DesignSpace, Numbers
 from designopt.search.design.terms import OUTAGES
 from designopt.search.fronts import non_dominated, thin
-from designopt.search.problem import Problem
 from designopt.search.station.days import DAY
 from designopt.search.station.seeds import distinct
 from designopt.search.station.variables import switch_axes
@@ -24,15 +25,21 @@ LEAST_FLOW = 1.1  # times the mean demand, that the machines on duty should give
 SPLITS = ((1.0,), (0.65, 0.35), (0.5, 0.3, 0.2), (0.4, 0.25, 0.2, 0.15))  # of storage, low to high
 MOST_LINEUPS = 24
 USUAL_PANEL = {"middle_out": 1, "low_out": 1, "top_in": 0.92, "middle_in": 0.86, "low_in": 0.8}
-# Other panels to try on good equipment: lower banks that cost less to fill, or sooner recharged.
+# Other panels to try on good equipment: lower banks that cost less to fill, fuller ones that serve
+# better, and an earlier or a later switch.
+_FULL = {"low_out": 1.0, "middle_out": 1.0, "low_in": 0.93, "middle_in": 0.93, "top_in": 0.95}
 PANELS: tuple[Numbers, ...] = (
     {"low_out": 0.75, "middle_out": 0.92, "low_in": 0.85, "middle_in": 0.85, "top_in": 0.9},
     {"low_out": 0.55, "middle_out": 0.8, "low_in": 0.85, "middle_in": 0.9, "top_in": 0.92},
-    {"low_out": 1.0, "middle_out": 1.0, "low_in": 0.93, "middle_in": 0.93, "top_in": 0.95},
-    {"low_out": 1.0, "middle_out": 1.0, "low_in": 0.55, "middle_in": 0.75, "top_in": 0.88},
+    _FULL,
+    _FULL | {"switch": 0.7, "clock": 0},
     {"switch": 0.1},
+    _FULL | {"switch": 0.5, "top": 0.97},
+    {"low_out": 1.0, "middle_out": 1.0, "low_in": 0.55, "middle_in": 0.75, "top_in": 0.88},
     {"switch": 0.45},
-    {"switch": 0.8},
+    {"top": 0.95},
+    {"switch": 0.85},
+    _FULL | {"switch": 0.1, "top": 0.95},
 )
 _USUAL_CLOCK = {"clock": 1, "top_up_fill": 1, "off_peak_fill": 0.5, "before_fall": 0.15}
 CLOCKS: tuple[Numbers, ...] = tuple(
@@ -254,16 +261,32 @@ def _within_offer(space: DesignSpace, design: Floats) -> Floats:
     return design
 
 
-def altered(space: DesignSpace, designs: Floats, random: np.random.Generator) -> Floats:
-    """Return designs that differ from some good ones by a piece of equipment, in a random order."""
-    known = {space.build(space.numbers(design))[0] for design in designs}
-    found: dict[equipment.Build, Floats] = {}
-    for design in random.permutation(designs):
-        for changes in _alterations(space, space.numbers(design)):
-            build = space.build(space.numbers(new := space.changed(design, changes)))[0]
-            if build not in known and not equipment.too_many(space.site, build):
-                found.setdefault(build, new)
-    return random.permutation(list(found.values())) if found else designs
+def altered(shop: Workshop, designs: Floats, tried: Floats, random: np.random.Generator) -> Floats:
+    """Return designs that differ from some good ones by a piece of equipment.
+
+    Purchases that were never `tried` come first, and then other arrangements of those that were.
+    """
+    space, site = shop.space, shop.site
+
+    def order(build: equipment.Build) -> object:
+        return build.machines, frozenset(equipment.purchases(site, build).items())
+
+    known = {each.build for each in shop.designs(tried)}
+    orders, fresh, rest = set(map(order, known)), list[Floats](), list[Floats]()
+    found = [
+        space.changed(design, changes)
+        for design in designs
+        for changes in _alterations(space, space.numbers(design))
+    ]
+    for new in random.permutation(found):
+        build = space.build(space.numbers(new))[0]
+        if build not in known and not equipment.too_many(site, build):
+            (rest if order(build) in orders else fresh).append(new)
+            known.add(build)
+            orders.add(order(build))
+    # Two of the first sort for each of the second.
+    turns = zip_longest(fresh[::2], fresh[1::2], rest)
+    return np.array([each for turn in turns for each in turn if each is not None] or designs)
 
 
 def _alterations(space: DesignSpace, numbers: Numbers) -> Iterator[Numbers]:
@@ -303,23 +326,34 @@ def _alterations(space: DesignSpace, numbers: Numbers) -> Iterator[Numbers]:
         yield {f"drive_{slot}": 1 - numbers[f"drive_{slot}"], f"speed_{slot}": 0.6}
 
 
-def retuned(space: DesignSpace, designs: Floats, ways: Sequence[Numbers]) -> Floats:
+def retuned(space: DesignSpace, designs: Floats, ways: Sequence[Numbers], first: int = 0) -> Floats:
     """Return some designs under other panels. Each design comes before any comes again."""
     return np.array(
         [
-            space.changed(design, ways[(place + turn) % len(ways)])
+            space.changed(design, ways[(first + place + turn) % len(ways)])
             for turn in range(len(ways))
             for place, design in enumerate(designs)
         ]
     )
 
 
-def best(problem: Problem, designs: Floats, most: int) -> Floats:
-    """Return the designs that do best at a problem: from along its front, then from behind it."""
-    scores, taken = problem.scores(designs), list[int]()
+def best(problem: DesignProblem, designs: Floats, most: int) -> Floats:
+    """Return the designs that do best at a problem: from along its front, then from behind it.
+
+    The cheapest under each of a few other sets of machines is among them, so that none dies early.
+    """
+    scores = problem.scores(designs)
+    assert scores.room is not None
     rest = np.flatnonzero(scores.violation == 0)
     rest = rest[np.sort(np.unique(scores.objectives[rest], axis=0, return_index=True)[1])]
-    while len(rest) and len(taken) < most:
+    lineups: dict[object, int] = {}
+    within = rest[np.lexsort((scores.objectives[rest, 0], np.maximum(-scores.room[rest], 0.0)))]
+    for row, design in zip(
+        within.tolist(), problem.bench.shop.designs(designs[within]), strict=True
+    ):
+        lineups.setdefault(design.build.machines, row)
+    taken = list(lineups.values())[: min(3, most // 2)]
+    while len(rest := np.setdiff1d(rest, taken)) and len(taken) < most:
         front = rest[non_dominated(scores.objectives[rest])]
         taken += front[thin(scores.objectives[front], most - len(taken))].tolist()
         rest = np.setdiff1d(rest, front)

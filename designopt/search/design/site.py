@@ -56,7 +56,7 @@ class Site:
         self.days = Days.of(assuming_uneven_days(load_study(study, self._to_baseline())))
         self.baseline = baseline = self.days.study
         assert self.days.rates is not None and baseline.costs is not None
-        prices = [item.price.currency for _, item in self.catalogue.items.values()]
+        prices = self.catalogue.currencies
         self.currency = one_currency(
             [*prices, self.days.rates.currency, *(study.costs.currencies if study.costs else ())],
             "catalogue, with the tariff and costs",

@@ -1,4 +1,4 @@
-"""Pick the days to search on, so that they strain a station as much as all the days do.
+"""Pick the days to search on, so that they strain a station as much as a hard month or two.
 
 Service turns on the busiest days. A few days that hold none would pass too small a station, and a
 few that hold one would ask for too large a one.
@@ -7,13 +7,12 @@ few that hold one would ask for too large a one.
 import numpy as np
 
 from designopt.numerics.compiled import Floats
-from designopt.search.design.bench import Bench, Workshop, outcomes_of
+from designopt.search.design.bench import Bench, Workshop, risks_of, shortfalls_of
 from designopt.search.design.problem import DesignProblem
-from designopt.search.station import limits
 from designopt.search.station.days import Blocks, count_days
 from designopt.search.station.ledger import Ledger
 
-LOOKED_AT, WITNESSES = 16, 4  # of the designs that were drawn up; the latter are near the limits
+LOOKED_AT, WITNESSES = 20, 5  # of the designs that were drawn up; the latter are near the limits
 FEWEST = 8  # blocks to pick from
 COST_SCALE = 0.02  # the share of the cost for each kg that counts as one scale of a limit
 FAR = 6.0  # scales from a limit, beyond which a figure does not matter
@@ -34,29 +33,30 @@ def typical_days(shop: Workshop, drawn: Floats) -> tuple[Blocks, Blocks, Blocks]
     ledgers = [bench.baseline.beside(each.ledger) for each in tested if each.ledger]
 
     def verdicts(taken: list[int]) -> Floats:
+        """Return each witness's shortfalls on some blocks, and then its cost."""
         found = []
         for whole in ledgers:
             sums, extremes = whole.sums[:, taken], whole.extremes[:, taken]
             figures = Ledger(sums, extremes, whole.in_any_weather, whole.strata[taken]).figures
-            outcomes = outcomes_of(site, [figures[i : i + 1] for i in range(1, len(figures))], 0.0)
-            beyond = limits.shortfalls(shop.terms.bounds(figures[0]), outcomes[0])
-            cost = np.log(np.abs(outcomes.cost_per_kg[0, 0]) + 1e-9) / COST_SCALE
-            found += [*beyond.clip(-FAR, FAR).ravel(), cost]
+            beyond = shortfalls_of(site, shop.terms, 0.0, figures).clip(-FAR, FAR)
+            found.append([*beyond.ravel(), np.log(abs(figures.cost_per_kg[1]) + 1e-9) / COST_SCALE])
         return np.array(found)
 
-    truth = verdicts(list(range(len(blocks))))
+    usual = verdicts(list(range(len(blocks))))
+    hard = usual.copy()
+    hard[:, :-1] = [risks_of(site, shop.terms, 0.0, e).clip(-FAR, FAR).ravel() for e in ledgers]
 
-    def picked(many: int, barred: list[int]) -> list[int]:
+    def picked(many: int, like: Floats, barred: list[int]) -> list[int]:
         taken: list[int] = []
         for _ in range(many):
             free = [place for place in range(len(blocks)) if place not in (*taken, *barred)]
-            errors = [np.nansum((verdicts([*taken, each]) - truth) ** 2) for each in free]
+            errors = [np.nansum((verdicts([*taken, each]) - like) ** 2) for each in free]
             taken.append(free[int(np.argmin(errors))])
         return taken
 
-    first = picked(count, [])
+    first = picked(count, hard, [])
     few, others, more = (
         tuple(blocks[place] for place in sorted(own))
-        for own in (first, picked(count, first), picked(3 * count, first))
+        for own in (first, picked(count, (usual + hard) / 2, first), picked(3 * count, hard, []))
     )
     return few, others, more

@@ -84,6 +84,10 @@ def design_table(
         columns["yearly_saving"] = (today.cost_per_kg - figures.cost_per_kg) * figures.yearly_kg
     if study.has_figure("trailers_per_tonne") and study.costs and study.costs.haulage:
         columns["haulage_per_kg"] = study.costs.haulage.amount * figures.trailers_per_tonne / 1e3
+    if (costs := study.costs) and costs.lifetime and limits.sized(days.study):
+        annuity = (figures.cost_per_kg - figures.running_cost_per_kg) * figures.yearly_kg
+        columns["capital_cost"] = annuity / costs.yearly_share
+        columns["yearly_cost"] = figures.cost_per_kg * figures.yearly_kg
     columns["saving_share"] = saving_shares(figures.bill_per_kg, today.bill_per_kg)
     return pd.DataFrame(columns)
 

@@ -108,6 +108,10 @@ class Catalogue(Section):
         return self
 
     @property
+    def currencies(self) -> list[str]:
+        return [item.price.currency for _, item in self.items.values()]
+
+    @property
     def items(self) -> dict[tuple[str | int, ...], tuple[str, Item]]:
         """Each item with its name, by its key in this section."""
         return {

@@ -48,9 +48,9 @@ def lever_note(result: RecommendResult) -> str:
     source = "" if costs and costs.lifetime else ", assumed, at no interest"
     return (
         "Each change is simulated alone, on unseen days, with the panel's settings left as they "
-        "are; `recommend` on its study in levers/ may find more. Its service is held to today's. "
-        "Where a change has no price, it pays below the price shown, over "
-        f"{lifetime_years(result.study):g} years{source}."
+        "are, and its service is held to today's. `optimize search=design` combines changes, and "
+        "tunes the settings to them. Where a change has no price, it pays below the price shown, "
+        f"over {lifetime_years(result.study):g} years{source}."
     )
 
 
