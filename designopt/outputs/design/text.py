@@ -9,14 +9,12 @@ from designopt import units
 from designopt.outputs.advice import setpoints
 from designopt.outputs.advice.setpoints import Rows
 from designopt.search.design.result import DesignResult
-from designopt.search.design.tables import CLOCK_UNIT
 from designopt.search.design.terms import ASSUMED, SERVICE
 from designopt.search.station.advice import TODAY
 from designopt.search.station.growth import GROWTHS
 from designopt.search.station.proof import TODAY_ID
 from designopt.station.simulator import station_of
 from designopt.study.metrics import METRICS
-from designopt.study.time_fill import CLOCK
 from designopt.units.display import figure, money
 
 PARTS = {
@@ -252,9 +250,6 @@ class Dossier(NamedTuple):
 def _dialled(table: pd.DataFrame) -> Rows:
     """Return one station's settings, with a column for each program and its own values last."""
     rows: list[dict[str, Any]] = setpoints.setpoint_rows(table) if len(table) else []
-    for row in (row for row in rows if row["Setting"].endswith(f" ({CLOCK_UNIT})")):
-        row["Setting"] = row["Setting"].removesuffix(f" ({CLOCK_UNIT})")
-        row["Today"] = CLOCK.write(3600 * float(row["Today"]))
     return [
         {"Setting": row["Setting"]}
         | {name[6:].capitalize(): cell for name, cell in row.items() if name.startswith("Today ")}

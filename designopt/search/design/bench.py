@@ -9,13 +9,13 @@ import numpy as np
 from designopt.numerics.compiled import Floats, floats
 from designopt.search.design import equipment
 from designopt.search.design.equipment import Build
-from designopt.search.design.frame import AnyFrame, DepotFrame, Frame
+from designopt.search.design.frame import Frame
 from designopt.search.design.site import Site
 from designopt.search.design.space import DesignSpace
 from designopt.search.design.terms import SERVICE, Terms
 from designopt.search.problem import BROKEN
 from designopt.search.station import limits
-from designopt.search.station.choice import CONFIDENCE, RESERVE, TRIAL_DAYS
+from designopt.search.station.choice import CONFIDENCE, TRIAL_DAYS
 from designopt.search.station.days import YEAR, Block
 from designopt.search.station.growth import grown
 from designopt.search.station.ledger import FIGURES, Figures, Ledger
@@ -34,7 +34,7 @@ OUTCOME = np.dtype([*FIGURES.descr, *floats(" ".join(DESIGN_METRICS)), *floats("
 
 class Design(NamedTuple):
     build: Build
-    frame: AnyFrame
+    frame: Frame
     settings: Floats  # a row of the frame's space
 
     @property
@@ -47,7 +47,7 @@ class Workshop:
 
     def __init__(self, space: DesignSpace, terms: Terms) -> None:
         self.space, self.site, self.terms = space, space.site, terms
-        self._frames: dict[Build, AnyFrame] = {}
+        self._frames: dict[Build, Frame] = {}
         self._known: dict[bytes, Design] = {}
 
     def designs(self, values: Floats) -> list[Design]:
@@ -63,7 +63,7 @@ class Workshop:
             groups.setdefault(equipment.frame_of(self.site, build), []).append(row)
         for shared, rows in groups.items():
             if shared not in self._frames:
-                self._frames[shared] = (Frame if shared.banks else DepotFrame)(self.site, shared)
+                self._frames[shared] = Frame(self.site, shared)
             frame = self._frames[shared]
             settings = frame.settings([(numbers[row], builds[row][1]) for row in rows])
             found |= {
@@ -148,10 +148,10 @@ def risks_of(site: Site, terms: Terms, capital: float, ledger: Ledger) -> Floats
     measure = partial(shortfalls_of, site, terms, capital)
     is_service = np.array([bound.key == SERVICE for bound in terms.bounds(ledger.figures[0])])
     risks = np.zeros((1 + bool(site.growth), len(is_service)))
-    for own, days, reserve in ((is_service, YEAR, RESERVE), (~is_service, TRIAL_DAYS, 0)):
+    for own, days in ((is_service, YEAR), (~is_service, TRIAL_DAYS)):
         if own.any():
-            risks[:, own] = ledger.estimate(measure, CONFIDENCE, days).high[:, own] + reserve
-    return risks
+            risks[:, own] = ledger.estimate(measure, CONFIDENCE, days).high[:, own]
+    return risks - limits.SAME * is_service  # today's own settings lie on the limit of starts
 
 
 class Tested(NamedTuple):
@@ -171,7 +171,7 @@ class Bench:
         usual, *others = (Trial(days, days.study, e).ledger() for e in (blocks, *self._extremes))
         self.baseline = usual.strained_by(*others)
         self.bounds = shop.terms.bounds(self.baseline.figures[0])
-        self._trials: dict[AnyFrame, list[Trial]] = {}
+        self._trials: dict[Frame, list[Trial]] = {}
         self._tested: dict[tuple[Build, bytes], Tested] = {}
 
     @property
@@ -181,7 +181,7 @@ class Bench:
 
     def test(self, values: Floats) -> list[Tested]:
         designs = self.shop.designs(values)
-        groups: dict[AnyFrame, list[Design]] = {}
+        groups: dict[Frame, list[Design]] = {}
         for key, design in {each.key: each for each in designs}.items():
             if key not in self._tested:
                 groups.setdefault(design.frame, []).append(design)
@@ -196,7 +196,7 @@ class Bench:
             self._tested |= dict(zip((design.key for design in batch), tested, strict=True))
         return [self._tested[design.key] for design in designs]
 
-    def trials(self, frame: AnyFrame) -> list[Trial]:
+    def trials(self, frame: Frame) -> list[Trial]:
         """Return the trial on the usual days, those that the terms add, and the extremes'."""
         if frame not in self._trials:
             site, study, highest = self.site, frame.study, frame.highest

@@ -10,13 +10,15 @@ from designopt.numerics.compiled import Floats
 from designopt.search.archive import Archive
 from designopt.search.design import equipment
 from designopt.search.design.bench import Bench, Tested, risks_of
-from designopt.search.design.problem import CornerProblem, DesignProblem, EdgeProblem
-from designopt.search.fronts import non_dominated, thin
+from designopt.search.design.gaps import gap_fillers
+from designopt.search.design.problem import CornerProblem, DesignProblem
+from designopt.search.design.space import UNCHANGED
+from designopt.search.fronts import non_dominated
 from designopt.search.station import limits
 from designopt.search.station.days import WEEK
 from designopt.search.station.seeds import distinct, leaders
 
-ALONG_FRONT, ALONG_EDGE = 24, 24  # designs that are tried, at an effort of 1
+TURNS, AT_A_TIME = 6, 10  # designs that are tried along the front, at an effort of 1
 MOST_LINEUPS, MOST_BUILDS, HALVINGS = 3, 3, 3  # in the search for the cheapest design that is sure
 
 Done = Sequence[tuple[DesignProblem, Archive]]
@@ -69,14 +71,10 @@ class Choice:
         """
         share = min(1.0, limits.rules_of(self.problem.study).effort) ** 0.5
         for done in self._kinds:
-            along = [
-                _along(done, aim, max(2, round(share * most)))
-                for aim, most in ((EdgeProblem, ALONG_EDGE), (DesignProblem, ALONG_FRONT))
-                if any(type(problem) is aim for problem, _ in done)
-            ]
-            found = distinct(self._cheapest_sure(done, along))
-            if not self.marks(found).sure.any():
+            if not self.marks(self._cheapest_sure(done)).sure.any():
                 self.marks(_roomiest(done))
+            if done[-1][0].kind != UNCHANGED:
+                self._along(done, max(2, round(share * AT_A_TIME)))
         if self.bench.site.today:
             self.marks(self.bench.shop.space.present[None])
         for _ in range(HALVINGS):
@@ -90,7 +88,7 @@ class Choice:
         kept = np.flatnonzero(marks.sure if marks.sure.any() else marks.beyond <= 1e-9)
         return self.tried[kept[np.argsort(cost[kept], kind="stable")]]
 
-    def _cheapest_sure(self, done: Done, others: Sequence[Floats]) -> list[Floats]:
+    def _cheapest_sure(self, done: Done) -> Floats:
         """For each of the likeliest sets of machines, find the first sure design by halving.
 
         Sets are taken apart, since a rare busy day is harder on a small flow than a few days show.
@@ -99,7 +97,7 @@ class Choice:
         pool, cost, room = _searched(done)
         lineups = [each.build.machines for each in self.bench.shop.designs(pool)]
         order = np.lexsort((cost, np.maximum(-room, 0.0)))
-        tried = [each for each in others if len(each)]
+        tried = list[Floats]()
         for lineup in list(dict.fromkeys(lineups[row] for row in order))[:MOST_LINEUPS]:
             own = np.flatnonzero([each == lineup for each in lineups])
             own = own[non_dominated(np.column_stack([cost[own], -room[own]]))]
@@ -111,7 +109,24 @@ class Choice:
                 is_dearer = marks.cost[0] > every.cost[every.sure].min(initial=np.inf)
                 low, high = (low, place) if marks.sure[0] or is_dearer else (place, high)
                 place = (low + high) // 2
-        return tried
+        return distinct(tried)
+
+    def _along(self, done: Done, count: int) -> None:
+        """Try designs from along the last stage's front, where the sure ones leave gaps."""
+        problem, pool = _pool(done, DesignProblem)
+        scores, builds = problem.scores(pool), [e.build for e in self.bench.shop.designs(pool)]
+        assert scores.room is not None
+        untried, kept = (scores.violation == 0) & (scores.room > -1), np.zeros(len(pool), bool)
+        stored = np.array([sum(equipment.volumes(self.bench.site, each)) for each in builds])
+        for _ in range(TURNS):
+            if not (rows := gap_fillers(scores.objectives, kept, untried, count)):
+                return
+            untried[rows], kept[rows] = False, self.marks(pool[rows]).sure
+            for row in np.compress(~kept[rows], rows):  # nor will one with less be sure
+                alike = np.array([(e.machines, e.hoses) == builds[row][1:3] for e in builds])
+                untried &= ~(
+                    alike & (stored <= stored[row]) & (scores.room <= scores.room[row] + 0.1)
+                )
 
     def _narrow(self) -> None:
         """Try settings nearer to the limit, for each build that may yet be the cheapest."""
@@ -146,15 +161,6 @@ def _pool(done: Done, kind: type[DesignProblem]) -> tuple[DesignProblem, Floats]
     problem = next((p for p, _ in done[::-1] if type(p) is kind), done[-1][0])
     own = [archive for other, archive in done if other.bench is problem.bench]
     return problem, distinct([within_reach(archive) for archive in own])
-
-
-def _along(done: Done, kind: type[DesignProblem], most: int) -> Floats:
-    problem, pool = _pool(done, kind)
-    scores = problem.scores(pool)
-    assert scores.room is not None
-    rows = np.flatnonzero((scores.violation == 0) & (scores.room >= -1))
-    rows = rows[non_dominated(scores.objectives[rows])] if len(rows) else rows
-    return pool[rows[thin(scores.objectives[rows], most)]]
 
 
 def _searched(done: Done) -> tuple[Floats, Floats, Floats]:

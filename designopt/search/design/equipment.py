@@ -80,12 +80,6 @@ def capital_cost(site: Site, build: Build) -> float:
     return site.other + sum(counts[name] * item.price.amount for name, item in items)
 
 
-def written(site: Site, build: Build, study: Study, changes: dict[str, Any]) -> Study:
-    """Return a design's study after some changes. What it costs to buy is in `costs.other`."""
-    price = f"{capital_cost(site, build):.12g} {site.currency}".strip()
-    return load_study(study, changes | {"costs.other": price, "threads": site.study.threads})
-
-
 def too_many(site: Site, build: Build) -> int:
     """Return how many more units a build takes than are on offer."""
     counts, items = purchases(site, build), site.catalogue.items.values()

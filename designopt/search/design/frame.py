@@ -5,22 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from designopt.loading.assembly import load_study
 from designopt.numerics.compiled import Floats, Record
 from designopt.search.axes import CLOCK, Axis
 from designopt.search.design import equipment
 from designopt.search.design.equipment import Build
 from designopt.search.design.site import Site
 from designopt.search.design.space import Numbers
-from designopt.search.station.days import DAY
 from designopt.search.station.space import StationSpace
 from designopt.search.station.trial import Designs
 from designopt.search.station.variables import usual_axes
-from designopt.search.station.windows import CLOCK_STEP, LONGEST_LEAD, OFF_PEAK, PEAK, TOP_UP
-from designopt.station.programs import shift_records
+from designopt.search.station.windows import LONGEST_LEAD, OFF_PEAK, PEAK, TOP_UP
 from designopt.station.simulator import Simulator, station_of
 from designopt.study import keys
 from designopt.study.schema import Study
-from designopt.study.sections.search import as_written
 
 FULLEST = 0.95  # of its cut-out: the cut-in that keeps a bank full
 
@@ -33,8 +31,9 @@ class Frame:
         # Frames run side by side, each on one thread.
         study = equipment.study_of(site, frame).model_copy(update={"threads": 1})
         self._machines = station_of(study).machines
-        axes = [self._bounded(a) for a in usual_axes(study, site.windows) if self._is_set(a)]
-        self.space = StationSpace(study, axes, site.windows, site.dial)
+        windows = site.windows if frame.banks else None
+        axes = [self._bounded(a) for a in usual_axes(study, windows) if self._is_set(a)]
+        self.space = StationSpace(study, axes, windows, site.dial)
         self.study, self.highest = self.space.study, self.space.highest
 
     def _is_set(self, axis: Axis) -> bool:
@@ -53,7 +52,7 @@ class Frame:
         return self.space.ordered(np.array(rows))
 
     def _row(self, numbers: Numbers, slots: Sequence[int]) -> list[float]:
-        count, top = len(self._ceilings), numbers["top"] * self._ceilings[-1]
+        count, top = len(self._ceilings), numbers["top"] * self._ceilings.max(initial=0.0)
         heights = np.linspace(1.0, 0.0, count)[::-1]
 
         def by_bank(*shares: float) -> Floats:
@@ -91,8 +90,9 @@ class Frame:
 
         def value(axis: Axis) -> float:
             key = keys.split(axis.key)
-            if key[0] == "dispenser":
-                return axis.low + numbers["switch"] * (axis.high - axis.low)
+            if key[0] == "dispenser" or key[-1] in ("start", "empty_at"):
+                share = numbers["switch" if key[0] == "dispenser" else str(key[-1])]
+                return axis.low + share * (axis.high - axis.low)
             if axis.study_key.startswith(CLOCK):
                 return numbers[axis.name] * (60.0 * LONGEST_LEAD if key[1:] else 1.0)
             return float(sets[str(key[-4]).replace("_", "-")][str(key[-1])][int(key[-2])])
@@ -114,60 +114,12 @@ class Frame:
         return designs
 
     def written(self, build: Build, settings: Floats) -> Study:
-        """Return a design as a whole study."""
+        """Return a design as a whole study. What it costs to buy is in `costs.other`."""
         changes: dict[str, object] = {
             f"station.banks.{place}.volume": text
             for place, text in enumerate(equipment.volume_texts(self._site, build))
         }
-        changes |= {"station.hoses": build.hoses, "station.direct_fill": build.direct_fill}
-        return equipment.written(self._site, build, self.space.written(settings), changes)
-
-
-class DepotFrame:
-    """Machines that feed only posts. Its settings are each shift's start, and the speeds."""
-
-    def __init__(self, site: Site, frame: Build) -> None:
-        self._site = site
-        self.study = equipment.study_of(site, frame).model_copy(update={"threads": 1})
-        station = station_of(self.study)
-        assert station.time_fill is not None
-        self._shifts = station.time_fill.by_key
-        self._slowest = {
-            place: machine.min_speed
-            for place, machine in enumerate(station.machines)
-            if machine.min_speed and not machine.standby
-        }
-        self.highest = {f"{key}.start": DAY for key in self._shifts}
-        self.highest |= {f"station.compressors.{place}.speed": 1.0 for place in self._slowest}
-
-    def settings(self, designs: Sequence[tuple[Numbers, Sequence[int]]]) -> Floats:
-        """Return the values of the keys of `highest`: in quarters of an hour, and in per cent."""
-        step = 60.0 * CLOCK_STEP
-        return np.array(
-            [
-                [
-                    (each.first_return + numbers["start"] * (each.stay - step) // step * step) % DAY
-                    for each in self._shifts.values()
-                ]
-                + [
-                    max(round(least + (1 - least) * numbers[f"speed_{slots[place]}"], 2), least)
-                    for place, least in self._slowest.items()
-                ]
-                for numbers, slots in designs
-            ]
-        )
-
-    def simulated(self, builds: Sequence[Build], settings: Floats) -> Designs:
-        def designs(simulator: Simulator) -> tuple[np.recarray, Record]:
-            tables = [simulator.timetable] * len(settings)
-            setpoints, controls = simulator.setpoints(settings), simulator.controls(settings)
-            return simulator.plants(settings), shift_records(setpoints, tables, controls)
-
-        return designs
-
-    def written(self, build: Build, settings: Floats) -> Study:
-        changes = as_written(dict(zip(self.highest, settings.tolist(), strict=True)))
-        return equipment.written(self._site, build, self.study, changes)
-
-
-AnyFrame = Frame | DepotFrame
+        changes |= {"station.hoses": build.hoses or None, "station.direct_fill": build.direct_fill}
+        price = f"{equipment.capital_cost(self._site, build):.12g} {self._site.currency}"
+        changes |= {"costs.other": price.strip(), "threads": self._site.study.threads}
+        return load_study(self.space.written(settings), changes)

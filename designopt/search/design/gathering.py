@@ -1,12 +1,10 @@
 """From a design's finished stages to its front, each design of which is proven."""
 
-import itertools
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from designopt import units
 from designopt.errors import InfeasibleError
@@ -16,10 +14,11 @@ from designopt.search.design import equipment, tables
 from designopt.search.design.bench import Design, outcomes_of
 from designopt.search.design.choice import Choice, Done
 from designopt.search.design.equipment import NEW, Build
+from designopt.search.design.gaps import gap_fillers
 from designopt.search.design.proof import Examiner, Proof, miss_words
 from designopt.search.design.result import DesignResult
 from designopt.search.design.space import FAST_FILL, TIME_FILL, UNCHANGED, DesignSpace
-from designopt.search.fronts import non_dominated, scaled, thin
+from designopt.search.fronts import non_dominated
 from designopt.search.gathering import convergence
 from designopt.search.station import limits
 from designopt.search.station.days import count_days
@@ -27,9 +26,7 @@ from designopt.search.station.proof import TODAY_ID, each_in_parallel
 from designopt.search.station.tables import missed_limits, stacked
 from designopt.study.installed import MAX_MACHINES
 
-ALIKE = 0.015  # of each objective's range; of designs that differ by less, the cheapest is proven
-TURNS = 3  # of proofs, once any design has held
-MOST_DESIGNS = 24  # that are proven, at an effort of 1
+MOST_DESIGNS, AT_A_TIME = 30, 6  # that are proven, at an effort of 1
 
 
 class Finalist(NamedTuple):
@@ -101,16 +98,14 @@ def _proven(choice: Choice, examiner: Examiner, values: Floats) -> list[Finalist
     problem, study = choice.problem, choice.problem.study
     most = max(4, round(MOST_DESIGNS * min(1.0, limits.rules_of(study).effort) ** 0.5))
     objectives, proofs = problem.scores(values).objectives, dict[int, Finalist]()
-    for turn in itertools.count():
+    while len(proofs) < most or all(each.proof.failures for each in proofs.values()):
         # One that fails leaves a gap, which those that it hid may fill.
-        rows = np.array(
-            [r for r in range(len(values)) if r not in proofs or _is_sound(proofs[r].proof)], int
-        )
-        has_held = any(not each.proof.failures for each in proofs.values())
-        if not len(rows) or (has_held and turn >= TURNS):
-            break
-        new = [row for row in rows[_spread(objectives[rows], most)].tolist() if row not in proofs]
-        if not (new := new[: most // 4 + 1] if turn else new):
+        rows = np.arange(len(values))
+        kept = np.isin(rows, [row for row, each in proofs.items() if _is_sound(each.proof)])
+        untried = ~np.isin(rows, list(proofs))
+        cheaper = np.flatnonzero(untried & (kept.cumsum() == 0))[:1].tolist()
+        new = gap_fillers(objectives, kept, untried, AT_A_TIME)
+        if not (new := list(dict.fromkeys((*cheaper, *new)))[: min(AT_A_TIME, most)]):
             break
         designs = choice.bench.shop.designs(values[new])
         studies = [design.frame.written(design.build, design.settings) for design in designs]
@@ -131,19 +126,6 @@ def _proven(choice: Choice, examiner: Examiner, values: Floats) -> list[Finalist
 
 def _is_sound(proof: Proof) -> bool:
     return proof.is_sure and not proof.failures
-
-
-def _spread(objectives: Floats, most: int) -> NDArray[np.intp]:
-    """Return the first row, and others from along the front; most from its first two objectives."""
-    front = non_dominated(objectives)
-    shares = scaled(objectives[front])
-    alike = np.abs(shares[:, None] - shares).max(axis=2) < ALIKE
-    twins = front[np.tril(alike, -1).any(axis=1)]
-    edge = np.setdiff1d(non_dominated(objectives[:, :2]), twins)
-    edge = edge[thin(objectives[edge, :2], 3 * most // 4)]
-    others = np.setdiff1d(front, [*edge, *twins])
-    others = others[thin(objectives[others], max(most - len(edge), 1))]
-    return np.union1d([0, *edge], others).astype(np.intp)
 
 
 def _nearest_miss(choice: Choice) -> str:

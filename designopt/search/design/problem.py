@@ -16,10 +16,11 @@ from designopt.search.station import limits
 from designopt.search.station.days import count_days
 from designopt.search.station.ledger import Figures
 from designopt.station import checks
+from designopt.study.metrics import DEPOT_METRICS
 
 # The least share by which a figure must get better for each share of yearly cost, or a lavish
 # design would stay on the front for a gain that nobody notices.
-WORTH = {"visit": 0.12, "filled_mass": 0.02}
+WORTH = {"visit": 0.15, "filled_mass": 0.02}
 IN_HAND = 2.0  # scales within the nearest limit, beyond which room is worth nothing more
 
 
@@ -46,7 +47,9 @@ class DesignProblem(Problem):
 
     def uncomputed(self) -> dict[str, str]:
         reason = "a machine is only taken out where search.limits has a limit on an outage"
-        return {} if self.bench.shop.terms.has_outages else dict.fromkeys(OUTAGES, reason)
+        absent = [name for name in DEPOT_METRICS if not self.study.has_figure(name)]
+        reasons = dict.fromkeys(absent, "it needs station.trailer or station.time_fill")
+        return reasons | dict.fromkeys(() if self.bench.shop.terms.has_outages else OUTAGES, reason)
 
     def evaluate(self, values: Floats) -> np.recarray:
         return np.stack([each.outcomes for each in self.bench.test(values)]).view(np.recarray)

@@ -75,6 +75,8 @@ class Examiner:
         bill, running = (
             figures[name] * figures.yearly_kg for name in ("bill_per_kg", "running_cost_per_kg")
         )
+        haulage = costs.haulage.amount if (costs := proven.study.costs) and costs.haulage else 0.0
+        bill -= haulage * np.nan_to_num(figures.trailers_per_tonne) * figures.yearly_kg / 1e3
         return {
             "capital": self.site.yearly_share * _capital(proven.study),
             "energy": bill - demand - fixed,

@@ -17,7 +17,7 @@ from designopt.search.design.terms import OUTAGES
 from designopt.search.fronts import non_dominated, thin
 from designopt.search.station.days import DAY
 from designopt.search.station.seeds import distinct
-from designopt.search.station.variables import switch_axes
+from designopt.search.station.variables import Knob, usual_axes
 from designopt.station.parking import shifts_of
 
 RESTING_TOP = 0.86  # of the mawp: a cut-out that a bank can warm from; a rule of thumb
@@ -62,10 +62,11 @@ def usual(space: DesignSpace) -> Floats:
         for slot in range(len(space.machine_slots))
         for name, value in ((f"speed_{slot}", 1.0), (f"lag_{slot}", 0.0))
     }
-    for axis in switch_axes(site.baseline) if site.has_hoses else ():
-        switch = site.baseline.dispenser.switch
-        given = switch.pressure_ratio or switch.flow or 0.0
-        numbers["switch"] = (given - axis.low) / (axis.high - axis.low)
+    for axis in usual_axes(site.baseline, None):
+        name = "switch" if ".switch." in axis.key else axis.key.rpartition(".")[2]
+        if name in ("switch", "start", "empty_at") and axis.high > axis.low:
+            given = Knob.of(axis, site.baseline, site.dial).today
+            numbers[name] = (given - axis.low) / (axis.high - axis.low)
     if today is None:
         tops = [min(RESTING_TOP * each.mawp / site.ceiling(each), 1.0) for each in site.vessels]
         return space.changed(space.low, numbers | {"top": min(tops, default=1.0)})
@@ -81,10 +82,6 @@ def usual(space: DesignSpace) -> Floats:
         lag, slowest = machine.lag / (today.top or 1.0), machine.min_speed or 0.0
         numbers[f"lag_{slot}"] = 1.0 if machine.standby else min(lag, 0.99 * STANDBY)
         numbers[f"speed_{slot}"] = (machine.speed - slowest) / (1 - slowest) if slowest < 1 else 1.0
-    for shift in shifts_of(site.baseline)[:1]:
-        numbers["start"] = (
-            0.0 if shift.start is None else shift.since_return(shift.start) / shift.stay
-        )
     numbers["lead"] = [machine.standby for machine in today.machines].index(False)
     return space.changed(space.low, numbers)
 

@@ -80,7 +80,10 @@ class DesignSpace(Space):
             "clock": (0, site.windows is not None),
             "posts": (not site.has_hoses, site.depot is not None),
         }
-        shares = PANEL | {"start": (0.0, float(site.depot is not None))}
+        shares = PANEL | {  # these two are shares of their ranges too
+            "start": (0.0, float(bool(site.depot or (today and today.time_fill)))),
+            "empty_at": (0.0, float(bool(today and today.trailer))),
+        }
         for slot in range(len(self.bank_slots)):
             whole[f"count_{slot}"] = 0, max(self.most_vessels, default=0)
             whole[f"vessel_{slot}"] = 0, max(len(site.vessels) - 1, 0)
@@ -127,7 +130,7 @@ class DesignSpace(Space):
     def of_kind(self, kind: str, starts: Floats, has_clock: bool) -> "DesignSpace":
         """Return this space for a stage that tries one kind of design."""
         posts, names = self.column["posts"], list(self.column)
-        idle = [*self.of_clock * (not has_clock), self.column["start"]]
+        idle = self.of_clock * (not has_clock) + [self.column["start"]] * bool(self.site.depot)
         if kind == TIME_FILL:
             idle = [i for i, name in enumerate(names) if not name.startswith(_OF_DEPOTS)]
         elif kind == UNCHANGED:
@@ -162,5 +165,5 @@ class DesignSpace(Space):
         return {slot: found[slot] for slot in order}
 
 
-_OF_DEPOTS = ("start", "lead", "machine_", "drive_", "lag_", "speed_")
+_OF_DEPOTS = ("start", "empty_at", "lead", "machine_", "drive_", "lag_", "speed_")
 _OF_MIDDLE = ("off_peak", "before_second", "before_fall")  # only for a tariff of three bands

@@ -14,14 +14,13 @@ from designopt.search.design.equipment import NEW, Build
 from designopt.search.design.site import Site
 from designopt.search.station.ledger import Figures
 from designopt.search.station.space import StationSpace
-from designopt.search.station.tables import SETPOINT_COLUMNS, setpoint_table
+from designopt.search.station.tables import setpoint_table
 from designopt.search.station.variables import usual_axes
 from designopt.station.simulator import station_of
 from designopt.study.metrics import METRICS
 from designopt.study.schema import Study
 from designopt.study.simulations import DESIGN
 
-CLOCK_UNIT = "h of the day"
 EQUIPMENT_COLUMNS = ("item", "count", "description", "price", "cost")
 _TAKEN = (
     *("design_id", "job", "banks", "hoses", "direct_fill", "programs", "recommended", "yearly_kg"),
@@ -85,32 +84,8 @@ def panel_columns(study: Study) -> dict[str, float]:
 
 def settings_table(site: Site, study: Study) -> pd.DataFrame:
     """Return a station's settings as they are dialled."""
-    station, guards = station_of(study), site.guard_axes if study is not site.baseline else []
-    if station.banks:
-        return setpoint_table(StationSpace(study, [*usual_axes(study, None), *guards], None), None)
-    assert station.time_fill is not None
-    shifts, rows = station.time_fill.by_key, []
-    for number, (key, shift) in enumerate(shifts.items(), 1):
-        start, whose = (
-            shift.first_return if shift.start is None else shift.start,
-            f" of shift {number}",
-        )
-        rows.append(
-            (
-                f"Start the fill{whose * (len(shifts) > 1)} at",
-                start / 3600,
-                CLOCK_UNIT,
-                f"{key}.start",
-            )
-        )
-    for place, machine in enumerate(station.machines):
-        name, key = f"Compressor {machine.name}", f"station.compressors.{place}"
-        rows += [(f"{name} standby", machine.standby, "", f"{key}.standby")]
-        rows += [(f"{name} speed", 100 * machine.speed, "%", f"{key}.speed")] * bool(
-            machine.min_speed
-        )
-    table = pd.DataFrame([(0, "", "", "", "", *row) for row in rows], columns=SETPOINT_COLUMNS)
-    return table.astype({"value": float})
+    guards = site.guard_axes if study is not site.baseline else []
+    return setpoint_table(StationSpace(study, [*usual_axes(study, None), *guards], None), None)
 
 
 def purchase_words(site: Site, build: Build) -> str:

@@ -132,7 +132,7 @@ def usual_axes(study: Study, windows: Windows | None) -> list[Axis]:
     Each set of `windows` has its own value of all that a program can change.
     """
     own = [*_bank_axes(study), *(_machine_axes(study) if study.search.settings == "all" else ())]
-    axes = [*own, *switch_axes(study)]
+    axes = [*own, *_switch_axes(study)]
     axes += _depot_axes(study) if study.search.settings == "all" else []
     if windows is None:
         return axes
@@ -218,7 +218,7 @@ def _machine_axes(study: Study) -> list[Axis]:
     return axes
 
 
-def switch_axes(study: Study) -> list[Axis]:
+def _switch_axes(study: Study) -> list[Axis]:
     station, switch = station_of(study), study.dispenser.switch
     if not (rules_of(study).change_switch and station.switches_sources):
         return []

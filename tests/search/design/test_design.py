@@ -24,8 +24,8 @@ FEW = {"optimizer.population": 8, "optimizer.generations": 3}
 ANNUITY = 0.06 / (1 - 1.06**-15)
 TODAY = {
     "banks": [
-        {"volume": "8 x 80 L", "cut_in": "200 bar", "cut_out": "270 bar"},
-        {"volume": "4 x 80 L", "cut_in": "240 bar", "cut_out": "280 bar"},
+        {"volume": "24 x 80 L", "cut_in": "200 bar", "cut_out": "270 bar"},
+        {"volume": "16 x 80 L", "cut_in": "240 bar", "cut_out": "280 bar"},
     ],
     "compressors": [{"capacity": "60 kg/h"}, {"capacity": "60 kg/h"}],
 }
@@ -95,7 +95,8 @@ def test_a_folder_is_read_back_reported_and_exported(run, tmp_path):
 
 
 def test_what_stands_today_is_paid_for_and_its_service_is_kept():
-    result = optimize(study(station=TODAY, search__limits={}))
+    allowed = {"recommendation__mass_share": 0.97, "recommendation__fill_ratio_drop": 0.05}
+    result = optimize(study(station=TODAY, search__limits={}, **allowed))
     first, today = result.front.iloc[0], result.baselines.iloc[0]
     assert first.capital_cost == result.equipment.query("design_id == 1").cost.sum() < 20000
     assert result.front.keeps_service.all() and today.capital_cost == 0
