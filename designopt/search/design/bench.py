@@ -151,7 +151,8 @@ def risks_of(site: Site, terms: Terms, capital: float, ledger: Ledger) -> Floats
     for own, days in ((is_service, YEAR), (~is_service, TRIAL_DAYS)):
         if own.any():
             risks[:, own] = ledger.estimate(measure, CONFIDENCE, days).high[:, own]
-    return risks - limits.SAME * is_service  # today's own settings lie on the limit of starts
+    risks[:, is_service] -= limits.SAME  # today's own settings lie on the limit of starts
+    return risks
 
 
 class Tested(NamedTuple):

@@ -94,7 +94,8 @@ def test_a_folder_is_read_back_reported_and_exported(run, tmp_path):
     assert all(round((bank.cut_out - 101325) / 1e5, 6) % 5 == 0 for bank in coarse)
 
 
-def test_what_stands_today_is_paid_for_and_its_service_is_kept():
+def test_what_stands_today_is_paid_for_and_its_service_is_kept(system):
+    system("bash")
     allowed = {"recommendation__mass_share": 0.97, "recommendation__fill_ratio_drop": 0.05}
     result = optimize(study(station=TODAY, search__limits={}, **allowed))
     first, today = result.front.iloc[0], result.baselines.iloc[0]
@@ -205,7 +206,8 @@ def test_a_swarm_resumes_to_the_same_front(system, tmp_path, monkeypatch):
     pd.testing.assert_frame_equal(resumed.front, optimize(own).front)
 
 
-def test_a_search_on_the_example_station_says_so_and_names_its_bounds(cli, undrawn):
+def test_a_search_on_the_example_station_says_so_and_names_its_bounds(system, cli, undrawn):
+    system("bash")
     Path("mine.yaml").write_text("gas: methane\ntariff: example\ncosts: example\n")
     fixed = (
         f"search.variables.volume_{n}.{end}=3000 L" for n in (1, 2, 3) for end in ("min", "max")
