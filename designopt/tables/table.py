@@ -216,7 +216,8 @@ class Table:
     def leave_out(self, rows: NDArray[np.bool_], reason: str) -> None:
         """Drop some rows, and note how many and why. Columns taken before this are stale."""
         if rows.all():
-            raise self.refusal(f"has no rows left without those {reason}")
+            first = f"from row {self.sheet.numbers[0]} on" if len(rows) else "after its header"
+            raise self.refusal(f"has no usable row {first}: {reason}")
         if count := int(rows.sum()):
             first = f"{'from ' * (count > 1)}row {self.sheet.numbers[rows.argmax()]}"
             self.note(

@@ -163,7 +163,9 @@ def test_settings_that_fail_their_proof_are_not_recommended(monkeypatch):
     assert "failed its proof: vehicles get less gas" in text.verdict(result)
 
 
-def test_a_pick_that_misses_a_limit_gives_way_to_a_warier_one(monkeypatch):
+def test_a_pick_that_misses_a_limit_gives_way_to_a_warier_one(system, monkeypatch):
+    system("bash")
+
     def starved_at_first(choice, glance, design):
         is_wary = choice.reserve == WARY_RESERVE
         return design if is_wary else np.array([45e5, 60e5, 50e5, 80e5, 150e5, 170e5, 0.95])

@@ -72,7 +72,8 @@ def test_any_design_gives_its_row_on_fresh_days(folder):
     assert_rows_come_true(folder, front, [0, len(front) // 2, int(front["programs"].argmax())])
 
 
-def test_the_recommended_design_is_that_of_recommend_and_of_export(folder, tmp_path):
+def test_the_recommended_design_is_that_of_recommend_and_of_export(system, folder, tmp_path):
+    system("bash")
     advised, exported = (
         recommend(small()),
         export(folder, pick="recommended", to=tmp_path / "s.yaml"),
@@ -83,7 +84,7 @@ def test_the_recommended_design_is_that_of_recommend_and_of_export(folder, tmp_p
     for study in (load_study(tmp_path / "s.yaml"), load_study(folder / "recommended.yaml")):
         assert study.station == advised.recommended.station and study.demand.day_to_day == 0.2
     assert "Recommended: these settings save" in (folder / "sheet.html").read_text("utf8")
-    assert "It saves" in report(folder).read_text("utf8")
+    assert "Recommended: these settings save" in report(folder).read_text("utf8")
 
 
 def test_another_dial_gets_its_own_steps(folder):

@@ -94,7 +94,8 @@ def test_where_no_settings_are_safe_it_says_what_would_help(tmp_path, undrawn):
         optimize(load_study(study, {"search": "station"}))
 
 
-def test_an_overloaded_station_is_called_so():
+def test_an_overloaded_station_is_called_so(system):
+    system("bash")
     weak = {"station": "example", "station.capacity": "4 kg/h"}
     result = recommend(load_study(None, QUICK | weak))
     assert "cannot keep up with this demand" in text.verdict(result)
