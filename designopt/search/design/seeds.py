@@ -32,13 +32,16 @@ PANELS: tuple[Numbers, ...] = (
     {"low_out": 0.75, "middle_out": 0.92, "low_in": 0.85, "middle_in": 0.85, "top_in": 0.9},
     {"low_out": 0.55, "middle_out": 0.8, "low_in": 0.85, "middle_in": 0.9, "top_in": 0.92},
     _FULL,
+    _FULL | {"top": 0.8, "direct_fill": 0},
     _FULL | {"switch": 0.7, "clock": 0},
     {"switch": 0.1},
     _FULL | {"switch": 0.5, "top": 0.97},
     {"low_out": 1.0, "middle_out": 1.0, "low_in": 0.55, "middle_in": 0.75, "top_in": 0.88},
     {"switch": 0.45},
+    {"top": 0.8, "direct_fill": 0, "low_out": 0.7, "middle_out": 0.87, "top_in": 0.92},
     {"top": 0.95},
     {"switch": 0.85},
+    {"top": 0.87, "direct_fill": 0},
     _FULL | {"switch": 0.1, "top": 0.95},
 )
 _USUAL_CLOCK = {"clock": 1, "top_up_fill": 1, "off_peak_fill": 0.5, "before_fall": 0.15}
@@ -266,7 +269,8 @@ def altered(shop: Workshop, designs: Floats, tried: Floats, random: np.random.Ge
     space, site = shop.space, shop.site
 
     def order(build: equipment.Build) -> object:
-        return build.machines, frozenset(equipment.purchases(site, build).items())
+        bought = frozenset(equipment.purchases(site, build).items())
+        return build.machines, build.direct_fill, bought
 
     known = {each.build for each in shop.designs(tried)}
     orders, fresh, rest = set(map(order, known)), list[Floats](), list[Floats]()

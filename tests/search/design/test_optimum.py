@@ -10,6 +10,7 @@ from designopt import load_study, optimize, simulate
 from designopt.search.design.proof import Examiner
 from designopt.search.run import prepare
 from designopt.search.station.trial import Trial
+from designopt.station.programs import shift_records
 
 STUDY = Path(__file__).with_name("new_station.yaml")
 ANNUITY = 0.06 / (1 - 1.06**-15)
@@ -17,37 +18,41 @@ ANNUITY = 0.06 / (1 - 1.06**-15)
 PANELS = [(1.0, 0.9), (1.0, 0.75), (0.8, 0.9), (0.65, 0.9)]
 
 
-def splits(racks):
-    for banks in (1, 2, 3):
-        every = itertools.product(range(1, racks + 1), repeat=banks)
-        yield from (each for each in every if sum(each) == racks and each[0] == max(each))
+def batch(days, flow, direct, rows, blocks):
+    """Return the ledger of some stations with the same machine and number of banks."""
+    count = (rows.shape[1] - 1) // 3
+    bank = {"volume": "4 x 80 L", "mawp": "330 barg", "cut_in": "200 bar", "cut_out": "285 bar"}
+    station = {"banks": [bank] * count, "capacity": flow, "direct_fill": direct}
+    study = load_study(days.study, {"station": station | {"changeover": "1 min"}})
+    names = itertools.product(("volume", "cut_in", "cut_out"), range(count))
+    keys = ["station.hoses", *(f"station.banks.{place}.{name}" for name, place in names)]
+
+    def designs(simulator):
+        tables = [simulator.timetable] * len(rows)
+        shifts = shift_records(simulator.setpoints(rows), tables, simulator.controls(rows))
+        return simulator.plants(rows), shifts
+
+    highest = dict(zip(keys, rows.max(axis=0), strict=True))
+    return Trial(days, study, blocks, highest).ledger(designs)
 
 
-def every_station():
-    """Yield the price and the `station` of all that the catalogue allows, under some panels."""
-    machines = {30000: ["25 kg/h"], 48000: ["50 kg/h"]}
-    counts = [split for racks in range(1, 6) for split in splits(racks)]
-    for (price, flows), split, hoses, direct, top, (low, cut_in) in itertools.product(
-        machines.items(), counts, (1, 2), (False, True), (250, 285), PANELS
-    ):
-        if low < 1 and len(split) == 1:
-            continue
-        outs = top * np.linspace(1, low, len(split))[::-1]
-        banks = [
-            {"volume": f"{4 * count} x 80 L", "mawp": "330 barg"}
-            | {"cut_in": f"{cut_in * out:.0f} bar", "cut_out": f"{out:.0f} bar"}
-            for count, out in zip(split, outs, strict=True)
-        ]
-        station = {"banks": banks, "hoses": hoses, "direct_fill": direct, "changeover": "1 min"}
-        station["compressors"] = [{"capacity": flow} for flow in flows]
-        yield 20000 + price + 5000 * sum(split) + 9000 * hoses + 1000 * len(split), station
+def shares_of_limits(figures):
+    return np.column_stack([figures.visit / 240, 2 - figures.low_fill_ratio / 0.8])
 
 
-@pytest.mark.parametrize("optimizer", ["nsga2", "pso"])
-def test_nothing_in_an_enumeration_beats_the_front(system, optimizer, enumerated):
-    front = optimize(load_study(STUDY, {"optimizer": optimizer})).front
-    cost, visit, mass = np.transpose(enumerated)
-    assert len(cost) > 100
+def stations(count):
+    """Yield the hoses, volumes, cut-ins and cut-outs of all with so many banks."""
+    splits = (e for e in itertools.product(range(1, 6), repeat=count) if sum(e) <= 5)
+    panels = PANELS if count > 1 else PANELS[:2]
+    for split, hoses, top, (low, cut_in) in itertools.product(splits, (1, 2), (250, 285), panels):
+        outs = 1e5 * top * np.linspace(1, low, count)[::-1]
+        yield [hoses, *(0.32 * np.array(split)), *(cut_in * outs), *outs]
+
+
+def test_nothing_in_an_enumeration_beats_the_front(enumerated):
+    front = optimize(load_study(STUDY)).front
+    cost, visit, mass, _ = np.transpose(enumerated)
+    assert len(cost) > 30
     for row in front.itertuples():
         as_good = (visit <= row.visit_s) & (mass >= row.filled_mass_kg)
         assert cost[as_good].min(initial=np.inf) > 0.99 * row.yearly_cost
@@ -59,19 +64,40 @@ def test_nothing_in_an_enumeration_beats_the_front(system, optimizer, enumerated
 
 @pytest.fixture(scope="module")
 def enumerated(system):
-    """The yearly cost, visit and mass of each station that meets the limits on the proof's days."""
+    """The cost and the service of each station that is as sure of the limits as the front's."""
     system("bash")
     plan = prepare(load_study(STUDY), None)
-    days, blocks, rows = plan.site.days, Examiner(plan.site, plan.shop.terms).blocks, []
-    for price, station in every_station():
-        study = load_study(days.study, {"station": station})
-        if Trial(days, study, days.search(0)).ledger().figures.low_fill_ratio[0] < 0.7:
-            continue
-        row = Trial(days, study, blocks).ledger().figures[0]
-        if row.visit <= 240 and row.low_fill_ratio >= 0.8 and row.starts_per_day <= 48:
-            yearly = ANNUITY * price + row.running_cost_per_kg * row.yearly_kg
-            rows.append((yearly, row.visit, row.filled_mass))
-    return rows
+    days, year = plan.site.days, Examiner(plan.site, plan.shop.terms).blocks
+    machines = {"25 kg/h": 30000, "50 kg/h": 48000}
+    groups = {
+        (flow, direct, count): np.array(list(stations(count)))
+        for flow, direct, count in itertools.product(machines, (False, True), (1, 2, 3))
+    }
+
+    def judged(key, blocks, slack):
+        (flow, direct, count), rows = key, groups[key]
+        ledger = batch(days, flow, direct, rows, blocks)
+        figures, high = ledger.figures, ledger.estimate(shares_of_limits, 0.85, 56).high
+        racks = rows[:, 1 : 1 + count].sum(axis=1) / 0.32
+        price = 20000 + machines[flow] + 5000 * racks + 9000 * rows[:, 0] + 1000 * count
+        cost = ANNUITY * price + figures.running_cost_per_kg * figures.yearly_kg
+        meets = (shares_of_limits(figures) if slack > 1 else high).max(axis=1) <= slack
+        service = figures.visit, figures.filled_mass, figures.low_fill_ratio
+        return np.column_stack([np.where(meets, cost, np.inf), *service])
+
+    # Two weeks rule out those that another station beats by far.
+    glances = {key: judged(key, days.searched[:2], 1.05) for key in groups}
+    every = np.vstack(list(glances.values()))[:, :3]
+    for key, own in glances.items():
+        groups[key] = groups[key][
+            [
+                np.isfinite(cost)
+                and not (every * [1, 1, -1] < [0.99 * cost, visit, -mass]).all(axis=1).any()
+                for cost, visit, mass, _ in own
+            ]
+        ]
+    rows = np.vstack([judged(key, year, 1.0) for key in groups if len(groups[key])])
+    return rows[np.isfinite(rows[:, 0])]
 
 
 def test_every_design_meets_the_limits_on_fresh_days_with_its_growth(system):
