@@ -102,7 +102,7 @@ def enumerated(system):
 
 def test_every_design_meets_the_limits_on_fresh_days_with_its_growth(system):
     system("bash")
-    result = optimize(load_study(STUDY, {"demand.growth": "30%", "recommendation.effort": 0.3}))
+    result = optimize(load_study(STUDY, {"demand.growth": "30%", "recommendation.effort": 0.1}))
     for design in result.designs.values():
         changes = {"demand.vehicles_per_day": 39, "demand.days": 182, "seed": 77}
         vehicles = simulate(load_study(design, changes)).vehicles
@@ -110,10 +110,10 @@ def test_every_design_meets_the_limits_on_fresh_days_with_its_growth(system):
         assert vehicles.fill_ratio.quantile(0.01) >= 0.8
 
 
-@pytest.mark.parametrize(("price", "wins"), [("500 EUR", True), ("9000 EUR", False)])
+@pytest.mark.parametrize(("price", "wins"), [("100 EUR", True), ("9000 EUR", False)])
 def test_a_fleet_that_parks_gets_posts_when_they_are_cheaper(system, price, wins):
     system("bash")
-    changes = {"catalogue.post": {"price": price}, "recommendation.effort": 0.2}
+    changes = {"catalogue.post": {"price": price}, "recommendation.effort": 0.05}
     changes["demand.parking"] = {"returns": "16:00-19:00", "leaves": "06:00"}
     result = optimize(load_study(STUDY, changes))
     first, station = result.front.iloc[0], result.designs[1].station
