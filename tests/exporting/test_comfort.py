@@ -98,7 +98,7 @@ def test_every_figure_of_a_fill_is_computed():
 def test_without_a_station_nothing_is_recommended(plain):
     verdict = plain.verdict(plain.named()["knee"])
     assert verdict.held is None and not verdict.recommended and not export(plain).recommended
-    with pytest.raises(InfeasibleError, match="designopt recommend"):
+    with pytest.raises(InfeasibleError, match="search=station"):
         export(plain, pick="recommended")
 
 

@@ -223,13 +223,12 @@ def test_the_car_station_saves_a_fifth_on_fresh_days(system, seed):
 
 def test_the_us_owners_levers_rank_as_simulate_ranks_them(system, shared, tmp_path):
     system("bash")
-    result = recommend(load_study(shared / "studies/us_owner.yaml"))
+    result = recommend(load_study(shared / "studies/us_owner.yaml", {"seed": 1}))
     folder = designopt.save(result, tmp_path)
     assert_it_holds(result.study, result.recommended, result.recommendation)
-    base = fresh(result.recommended, 90)
-    shares = np.array(
-        [1 - fresh(folder / name, 90).bill / base.bill for name in result.levers["study"]]
-    )
+    studies = result.recommended, *(folder / name for name in result.levers["study"])
+    bills = np.array([sum(fresh(s, 365, seed).bill for seed in (987, 988)) for s in studies])
+    shares = 1 - bills[1:] / bills[0]  # the intervals are for a year
     stated, low, high = (result.levers[f"saving_share{end}"] for end in ("", "_low", "_high"))
     assert ((low <= shares) & (shares <= high)).all()
     # A lag machine's one start sets a month's demand charge, so fresh days cannot fix that lever's
