@@ -68,7 +68,10 @@ def in_order(objectives: Floats) -> NDArray[np.intp]:
 def convergence(problem: Problem, archive: Archive, front: pd.DataFrame) -> pd.DataFrame:
     """Return how the hypervolume of an archive grew."""
     history = dict([*archive.history, (archive.evaluations, archive.objectives)])
-    volumes = np.array([hypervolume(points, archive.objectives) for points in history.values()])
+    if len(archive.values):
+        volumes = np.array([hypervolume(points, archive.objectives) for points in history.values()])
+    else:  # the front came from earlier stages, so only its end is known
+        history, volumes = {archive.evaluations: np.empty(len(front))}, np.ones(1)
     table = pd.DataFrame(
         {
             "evaluations": np.array(list(history)) * problem.runs,

@@ -113,7 +113,7 @@ def conclude(
             "Search on more days (search.days), or relax search.limits."
         )
     baselines = with_own_today(choice.problem, _baselines(choice.problem), space.present)
-    history = convergence(searched, archive, table) if len(archive.values) else none
+    history = convergence(searched, archive, table)
     tables = table, checked, today, baselines, history
     return Front(designs, *tables, outcomes, advice, warnings, checks, tuple(searched.own))
 

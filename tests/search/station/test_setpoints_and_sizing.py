@@ -183,3 +183,12 @@ def test_no_design_looks_cheap_by_ending_with_empty_banks():
 def test_a_bad_search_is_named(changes, message):
     with pytest.raises(InputError, match=message):
         optimize(study_of(changes))
+
+
+def test_a_front_that_only_an_earlier_stage_found_can_be_reported(system, cli):
+    system("bash")
+    words = "experiment=station_setpoints", "search.objectives=work", "hydra.run.dir=run"
+    words += "search.limits.filled_mass.min=11.12kg", "search.limits.lowest_fill_ratio.min=0.913"
+    words += "search.limits.mean_wait.max=8.8s", "recommendation.effort=0.03"
+    assert cli("optimize", *words).status == 0
+    assert cli("report", "run").status == 0
