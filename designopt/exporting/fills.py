@@ -53,7 +53,7 @@ def fill_design(
         fills.assign(meets_limits=within),
         result.stages,
         ", ".join(degrees(case, dial) for case in problem.ambients),
-        replace(verdict, cautions=cautions(run.study, row, today)),
+        replace(verdict, cautions=cautions(run.study, run.study.display, row, today)),
         failures * bool(fills["over_tank_limit"].any()) + _misses(rounded, dial, conditions),
         notes,
     )

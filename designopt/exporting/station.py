@@ -57,16 +57,16 @@ def station_design(
 
     blocks = (days.proof if trades else days.checks) or days.choice
     today, proven = each_in_parallel(lambda s: prove(days, s, blocks), [days.study, study], study)
-    usual, searched = (Trial(days, s, days.choice).ledger().figures for s in (days.study, study))
+    usual, searched = (Trial(days, s, days.front).ledger().figures for s in (days.study, study))
     check = check_row(days, proven, today)
-    rows = {"searched": design_table(days, days.choice, study, searched, usual[0], {})}
+    rows = {"searched": design_table(days, days.front, study, searched, usual[0], {})}
     rows["unseen"], own = check[rows["searched"].columns], simulate(study).figures
     shared = {str(name): own[str(name)] for name in rows["searched"] if name in own}
     rows = {"simulated": rows["searched"][["ambient_K"]].assign(**shared)} | rows
     results = pd.concat(rows, names=["days"])[rows["searched"].columns.drop("missed")]
 
     present = baselines_for(run, design).get("present")
-    verdict = Verdict.of(check.iloc[0], cautions(given, check.iloc[0], present))
+    verdict = Verdict.of(check.iloc[0], cautions(given, given.display, check.iloc[0], present))
     if trades:
         holds = saving_of(days, proven, today).found or bool(today.breaches and verdict.held)
         verdict = replace(verdict, chosen=bool(design["recommended"]) and holds)
@@ -86,7 +86,7 @@ def station_design(
         failures.append(
             f"in steps of {dial.text(dial.step)}, it misses {missed}. Use a finer --step"
         )
-    count = count_days(days.choice)
+    count = count_days(days.front)
     before = {space.axes[place].key: float(exact[place]) for place in space.own}
     unsafe = [f"UNSAFE: under today's settings, {'; '.join(today.breaches)}."] * bool(
         today.breaches

@@ -9,10 +9,11 @@ import pandas as pd
 from designopt.search import picks
 from designopt.search.axes import Axis
 from designopt.search.station.advice import Advice
-from designopt.search.verdicts import ONE_PERIOD, Verdict, cautions, untried
+from designopt.search.verdicts import ONE_PERIOD, Row, Verdict, cautions, untried
 from designopt.study.metrics import Metric
 from designopt.study.result import ShownInNotebooks
 from designopt.study.schema import Study
+from designopt.units.display import Display
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +57,10 @@ class OptimizeResult(ShownInNotebooks):
         """Each baseline after its ambient. A page asks for the verdicts of thousands of designs."""
         return [(row["ambient_K"], row) for _, row in self.baselines.iterrows()]
 
+    @cached_property
+    def _display(self) -> Display:
+        return self.study.display
+
     def named(self, front: pd.DataFrame | None = None) -> dict[str, pd.Series]:
         """Return the designs worth naming on a front, by default the central one.
 
@@ -64,15 +69,16 @@ class OptimizeResult(ShownInNotebooks):
         front = self.fronts[self.central_case] if front is None else front
         return picks.highlights(front, self.study, self.objectives)
 
-    def verdict(self, design: pd.Series) -> Verdict:
+    def verdict(self, design: Row) -> Verdict:
         """Say how far a row of the front can be trusted."""
         verdict = self._verdict(design)
         if "recommended" not in design:
             return verdict
         return replace(verdict, chosen=bool(design["recommended"]))
 
-    def _verdict(self, design: pd.Series) -> Verdict:
-        first = cautions(self.study, design, baselines_for(self, design).get("present"))
+    def _verdict(self, design: Row) -> Verdict:
+        today = baselines_for(self, design).get("present")
+        first = cautions(self.study, self._display, design, today)
         number, checks = design["design_id"], self.checks
         if checks is not None and number in checks["design_id"].to_numpy():
             return Verdict.of(checks.set_index("design_id").loc[number], first)
@@ -86,7 +92,7 @@ class OptimizeResult(ShownInNotebooks):
         return Verdict(None, untried(self.study), first)
 
 
-def baselines_for(result: OptimizeResult, design: pd.Series) -> dict[str, pd.Series]:
+def baselines_for(result: OptimizeResult, design: Row) -> dict[str, pd.Series]:
     """Return the `present` design and the single-bank `buffer`, at a design's ambient cases."""
     rows = result._baseline_rows
     if result.study.front_mode in ("each", "search"):

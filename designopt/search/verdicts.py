@@ -1,11 +1,15 @@
 """How far a picked design can be trusted."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
 from designopt.study.metrics import METRICS
 from designopt.study.schema import Study
+from designopt.units.display import Display
+
+Row = pd.Series | dict[Any, Any]  # of a table of designs
 
 ONE_PERIOD = (
     "This design met its limits on a week that the search never saw. The run is from an earlier "
@@ -70,7 +74,7 @@ def untried(study: Study) -> str:
     )
 
 
-def cautions(study: Study, design: pd.Series, today: pd.Series | None) -> tuple[str, ...]:
+def cautions(study: Study, display: Display, design: Row, today: Row | None) -> tuple[str, ...]:
     """Say if a design is unsafe, fills far less than today's, or fills much more slowly."""
     found = []
     if design.get("over_tank_limit"):
@@ -85,7 +89,7 @@ def cautions(study: Study, design: pd.Series, today: pd.Series | None) -> tuple[
         return tuple(found)
     mass, time = METRICS["filled_mass"], METRICS["fill_time"]
     if design[mass.column] < FAR_LESS * today[mass.column]:
-        ours, theirs = (mass.shown(study.display).text(row[mass.column]) for row in (design, today))
+        ours, theirs = (mass.shown(display).text(row[mass.column]) for row in (design, today))
         found.append(
             f"This design fills far less than today's: {ours} against {theirs}, to a fill ratio "
             f"of {design['fill_ratio']:.2f} against {today['fill_ratio']:.2f}. To rule such "

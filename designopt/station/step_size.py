@@ -31,7 +31,7 @@ WORK_WEIGHT = 300.0  # of an error in a booster's work, as if it were in the tra
 # Shares of the first step of a single fill. In a layered wall's tank, the film forms at first.
 FIRST_ON_BANK, FIRST_WITH_FILM, FIRST_DIRECT = 0.7, 0.45, 0.15
 FIRST_AT_REST = 1.0  # of the banks' shortest thermal time constant
-SETTLING = 1.2  # of gap^2 mass / flow, in which a gap settles if a compressor keeps it open
+SETTLING = 2.2  # of gap^2 mass / flow, in which a gap settles if a compressor keeps it open
 REACH = 1.15  # of the step to a kink, lest a short one be left over
 PAST_CUT_OUT = 1.5  # of the step to a bank's cut-out
 ENERGY_SCALE = 5e5  # J/kg, against which errors of energy count

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from designopt.search.result import OptimizeResult
-from designopt.search.verdicts import Verdict
+from designopt.search.verdicts import Row, Verdict
 from designopt.study.schema import Study
 
 
@@ -21,7 +21,7 @@ class DesignResult(OptimizeResult):
     costs: pd.DataFrame = field(default_factory=pd.DataFrame)
     outages: pd.DataFrame = field(default_factory=pd.DataFrame)
 
-    def verdict(self, design: pd.Series) -> Verdict:
+    def verdict(self, design: Row) -> Verdict:
         """A design that did not hold is not on the front."""
         days, growth = self.design["days"], self.design["growth"]
         grown = f", also with {growth:.0%} more demand" if growth else ""

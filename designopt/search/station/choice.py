@@ -11,6 +11,7 @@ from designopt.search.archive import Archive
 from designopt.search.axes import CLOCK
 from designopt.search.fronts import non_dominated, scaled, thin
 from designopt.search.station import limits
+from designopt.search.station.advice import WORTH_NAMING
 from designopt.search.station.ledger import Figures, Ledger, real_savings
 from designopt.search.station.problem import StationProblem
 from designopt.search.station.seeds import Done, cheapest, corners, distinct, edges, leaders
@@ -21,20 +22,16 @@ RESERVE = 0.04  # of each allowance, since the best of many designs is partly th
 WARY_RESERVE = 0.3  # for a second pick, once the first has missed a limit in its proof
 TRIAL_DAYS = 56  # for which an owner may watch new settings
 CAUTION = 0.15  # of the saving, that it costs to lie an allowance beyond a limit in such a trial
-SHORTFALLS = (-0.6, -0.45, -0.3, -0.1, 0.2, 1.0, 3.0, 8.0)  # of the finalists, in the search
+SHORTFALLS = (-0.6, -0.45, -0.3, -0.1, 0.2, 1.0, 3.0, 5.5, 8.0)  # of the finalists, in the search
+NEARLY, MOST_HOPES = 1.5, 6  # allowances beyond a limit, and designs, that may yet lead to a pick
 RETREATS = (0.8, 0.55, 0.3)  # how far from today's to go, when no finalist is sure
 # Settings are just outside the limits up to this many allowances, each of which costs this much.
 JUST_OUTSIDE, OUTSIDE_PRICE = 10.0, 0.01
 ALIKE = 0.004  # of each objective's range on the front
 ENOUGH = 40  # designs on a front
-MOST, ALONG_EDGE = 40, 20  # that are tried for it at first, from the last stage and from the edge
-ROOMS = (
-    0.0,
-    0.6,
-    0.9,
-    0.3,
-    0.0,
-)  # quantiles of the room within the limits; each has its own finalists
+MOST, ALONG_EDGE = 28, 20  # that are tried for it at first, from the last stage and from the edge
+# Quantiles of the room within the limits. Each has its own finalists.
+ROOMS = 0.0, 0.6, 0.9, 0.3, 0.0
 
 
 class Marks(NamedTuple):
@@ -145,6 +142,16 @@ class Choice:
         alike = np.abs(shares[:, None] - shares).max(axis=2) < ALIKE
         return np.asarray(designs[best[~np.tril(alike, -1).any(axis=1)]])
 
+    def hopes(self, designs: Floats) -> Floats:
+        """Return the few designs near today's service that no other beats on saving and service."""
+        if not len(designs):
+            return designs
+        marks = self.marks(designs)
+        rows = np.flatnonzero(marks.fit & (marks.beyond < NEARLY))
+        both = np.column_stack([-marks.saving, marks.risk.clip(-0.5)])[rows]
+        best = non_dominated(both)
+        return designs[rows[best[thin(both[best], MOST_HOPES)]]]
+
     def pick(self, designs: Floats, must: bool) -> Floats | None:
         """Return the design that saves most at today's service; None if none is worth a proof.
 
@@ -153,7 +160,8 @@ class Choice:
         if not len(designs):
             return None
         marks = self.marks(designs)
-        best = designs[np.argmax(np.where(marks.fit & (marks.beyond < 1.5), marks.saving, -np.inf))]
+        is_near = marks.fit & (marks.beyond < NEARLY)
+        best = designs[np.argmax(np.where(is_near, marks.saving, -np.inf))]
         sure = self._best(designs, must)
         base, shares = (self.space.present, RETREATS) if sure is None else (sure, (0.33, 0.67))
         # What one has to spare on a limit makes up for the other.
@@ -176,7 +184,8 @@ class Choice:
         """Return the design that saves most for a little service, if that is more than `saving`."""
         marks = self.marks(designs)
         gain = marks.saving - saving - OUTSIDE_PRICE * marks.beyond.clip(0)
-        gain[~marks.fit | (marks.beyond > JUST_OUTSIDE)] = -np.inf
+        is_small = marks.saving < saving + 0.75 * WORTH_NAMING  # and not worth a proof
+        gain[~marks.fit | (marks.beyond > JUST_OUTSIDE) | is_small] = -np.inf
         return designs[gain.argmax()] if gain.max() > 0 else None
 
     def earns_its_programs(self, design: Floats, single_set: Floats) -> bool:

@@ -38,7 +38,8 @@ SEARCH, CHOICE, PROOF = range(3)
 _TURNS = (SEARCH, CHOICE, PROOF, PROOF)
 
 # The days of each part at a load of 1, which is that of the built-in station.
-SEARCH_DAYS, CHOICE_DAYS, CHECK_DAYS = 9, 112, 56
+SEARCH_DAYS, CHOICE_DAYS, FRONT_DAYS, CHECK_DAYS = 9, 112, 42, 28
+SHORT = 0.4  # of the search's days
 USUAL_VEHICLES = 150  # a day
 LAYERED = 2.5  # what a fill costs with a tank's layered wall, against one without
 LONGER = 8  # times `search.days`, to choose on and to check on
@@ -123,6 +124,9 @@ class Days:
             self.choice = _by_month(choice, LONGER * given if given else share * CHOICE_DAYS)
         self.proof = split.proof
         self.checks = spread(_weeks(self.proof), LONGER * given if given else share * CHECK_DAYS)
+        # A whole front meets these days of the choice. Only designs that may be picked meet all.
+        is_picked = study.search.trades_service and not given
+        self.front = _enough(spread(self.choice, share * FRONT_DAYS) if is_picked else self.choice)
         self.choice, self.checks = _enough(self.choice), _enough(self.checks)
 
     @classmethod
@@ -165,13 +169,15 @@ class Days:
                 most[shift] = max(most.get(shift, (-1.0, day)), (kg, day))
         return tuple(sorted({day for _, day in most.values()}))
 
-    def search(self, stage: int) -> Blocks:
+    def search(self, stage: int, is_short: bool = False) -> Blocks:
         """Return the days of one stage of the search. Each has others, so none learns their luck.
 
         They are short runs of days from all through the year, which take the weekdays in turn. One
-        of them is the busiest of its season, since busy days decide the service.
+        of them is the busiest of its season, since busy days decide the service. A stage that does
+        not hold to today's service can do with a share of them.
         """
         days, weeks = self._length, self.searched
+        days = math.ceil(SHORT * days) if is_short and not self.study.search.days else days
         if count_days(weeks) <= days:
             return weeks
         if self._busiest and days >= WEEK:

@@ -77,15 +77,15 @@ def conclude(
     # Where a bank can come near its rating, only many days at the ambient extremes tell how near.
     is_near = limits.warming_excess(study, searched.baseline.figures, 1.0).any()
     extreme_days = count_days(days.choice) / 2 if is_near else WEEK / max(1.0, days.load) ** 0.5
-    choice = Choice(searched.on(days.choice, extreme_days))
+    choice = Choice(searched.on(days.front, extreme_days))
     others = finalists(space, done)
     designs, outcomes, advice = choice.front(searched, archive, others), {}, None
     if study.search.trades_service and days.can_prove:
-        outcomes = _picked(choice, distinct([others, designs, archive.nearest_miss]))
-        advice, designs = (
-            advice_of(study, days, space, outcomes),
-            _around(choice, designs, outcomes),
-        )
+        is_all = days.front == days.choice
+        final = choice if is_all else Choice(searched.on(days.choice, extreme_days))
+        outcomes = _picked(choice, final, distinct([others, designs, archive.nearest_miss]))
+        advice = advice_of(study, days, space, outcomes)
+        designs = _around(choice, designs, outcomes)
     checks = searched.on(days.checks, 1) if days.checks else None
     if checks and len(designs):  # one that passes a rating on any day is not to be dialled
         designs = designs[~limits.breaches(study, checks.evaluate(designs)[:, 0]).any(axis=1)]
@@ -118,32 +118,32 @@ def conclude(
     return Front(designs, *tables, outcomes, advice, warnings, checks, tuple(searched.own))
 
 
-def _picked(choice: Choice, designs: Floats) -> dict[str, Outcome]:
-    """Pick with a clock and without one, and just outside the limits, and prove those picks."""
-    problem, space, days = choice.problem, choice.space, choice.problem.days
+def _picked(first: Choice, choice: Choice, designs: Floats) -> dict[str, Outcome]:
+    """Pick with a clock and without one, and just outside the limits, and prove those picks.
+
+    The `first` choice has run every design on the front's days. Few go on to all of the `choice`.
+    """
+    space, days = choice.space, choice.problem.days
     today = prove_today(days)
     must, timed = bool(today.breaches), space.has_clock(designs)
-    glance = problem.on(spread(days.choice, count_days(days.choice) / 4), 1)
-    single, best = (choice.pick(designs[rows], must) for rows in (~timed, timed))
+    glance = first.problem.on(spread(days.front, count_days(days.front) / 3), 1)
+    hopes = [each if must else first.hopes(each) for each in (designs[~timed], designs[timed])]
+    single, best = (choice.pick(each, must) for each in hopes)
     if best is not None and single is not None and not choice.earns_its_programs(best, single):
         best = None
     chosen = [plainest(choice, glance, each) for each in (best, single) if each is not None]
-    saving = choice.marks(chosen[0][None]).saving[0] if chosen else 0.0
+    saving = first.marks(chosen[0][None]).saving[0] if chosen else 0.0
     if must and (safe := choice.marks(designs).safe).any():  # in case a rare day spoils the others
         strains = choice.ledger(designs[safe]).figures.bank_pressure.max(axis=1)
         chosen.append(designs[safe][strains.argmin()])
-    outside, without = (choice.just_outside(each, saving) for each in (designs, designs[~timed]))
-    if (
-        outside is not None
-        and without is not None
-        and not choice.earns_its_programs(outside, without)
-    ):
+    outside, without = (first.just_outside(each, saving) for each in (designs, designs[~timed]))
+    if not (outside is None or without is None or first.earns_its_programs(outside, without)):
         outside = without
-    outside = None if outside is None else plainest(choice, glance, outside)
+    outside = None if outside is None else plainest(first, glance, outside)
 
     def second_pick() -> Floats | None:
         wary = choice.warier()
-        pick = wary.pick(designs[timed == (best is not None)], must)
+        pick = wary.pick(hopes[best is not None], must)
         return None if pick is None else plainest(wary, glance, pick)
 
     picked = list(distinct(chosen)) if chosen else []
@@ -184,6 +184,9 @@ def _front_table(choice: Choice, designs: Floats, outcomes: dict[str, Outcome]) 
     if problem.study.search.trades_service:
         proven = outcomes[RECOMMENDED].design if RECOMMENDED in outcomes else np.nan
         table["recommended"] = (designs == proven).all(axis=1)
+        if RECOMMENDED in outcomes:  # a year tells more of its service than these weeks do
+            missed = " ".join(outcomes[RECOMMENDED].saving.missed)
+            table.loc[table["recommended"], ["keeps_service", "missed"]] = not missed, missed
     return table
 
 

@@ -147,7 +147,9 @@ def _stages(front: int, days: Days, space: StationSpace, size: int, rounds: int)
     counts = np.diff([*ends, rounds]).astype(int).tolist()
     for step, count in zip((*steps, Step(StationProblem, 0.0, True)), counts, strict=True):
         if count:
-            problems.append(problem := step.problem(days, space, days.search(len(stages)), 1))
+            is_short = study.search.trades_service and step.problem is not SavingProblem
+            blocks = days.search(len(stages), is_short)
+            problems.append(problem := step.problem(days, space, blocks, 1, is_rough=True))
             problem.reach, problem.has_clock = step.reach, step.has_clock
             seed = int(np.random.SeedSequence([study.seed, len(stages)]).generate_state(1)[0])
             stages.append(Stage(front, problem, count, partial(seeded, step), seed))

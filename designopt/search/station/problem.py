@@ -23,26 +23,34 @@ from designopt.study.schema import Study
 
 AT_ONCE = 48  # designs, whose records of vehicles and moments are held together
 SEARCH_MARGIN = 0.25  # the share of each allowance on today's service that a search leaves unused
-RARE_SHARES = (
-    0.5,
-    0.3,
-)  # of `warming_excess`, after a few days at the ambient extremes or after weeks
+# Of `warming_excess`, after a few days at the ambient extremes or after weeks.
+RARE_SHARES = 0.5, 0.3
+FAR = 5.0  # times a search's margins, from which on a rating is out of reach
 IN_HAND = 0.6  # of each allowance: service that is better than this is worth nothing more
 
 
 class StationProblem(Problem):
-    """Its one case is some blocks of days. For the ratings, it adds days at ambient extremes."""
+    """Its one case is some blocks of days. For the ratings, it adds days at ambient extremes.
+
+    A search `is_rough`: where no rating is in reach, only today's settings meet those extremes, and
+    the weather is taken to heat every design's hottest tank as much as it heats today's.
+    """
 
     runs, at_once = 1, 16
     has_clock = True  # whether its stage searches programs
     reach = 1.0  # of a `SavingProblem`, in allowances
 
     def __init__(
-        self, days: Days, space: StationSpace, blocks: Sequence[Block], extreme_days: float
+        self,
+        days: Days,
+        space: StationSpace,
+        blocks: Sequence[Block],
+        extreme_days: float,
+        is_rough: bool = False,
     ) -> None:
         self.study, self.highest = space.today, {axis.key: axis.high for axis in space.axes}
         self.days, self.space, self.blocks = days, space, blocks
-        self._extreme_days = extreme_days
+        self._extreme_days, self._is_rough = extreme_days, is_rough
         extremes = days.at_extremes(blocks, extreme_days)
         station = station_of(self.study)
         # Cold strains only a bank, and lengthens only the fill at a post.
@@ -80,8 +88,26 @@ class StationProblem(Problem):
 
     def ledger(self, values: Floats) -> Ledger:
         batches = np.split(values, range(AT_ONCE, len(values), AT_ONCE))
-        first, *rest = (_ledger(self._trials, self.space.simulated(each)) for each in batches)
-        return first.beside(*rest)
+        trials = self._trials if self._heating is None else self._trials[:1]
+        first, *rest = (_ledger(trials, self.space.simulated(each)) for each in batches)
+        ledger = first.beside(*rest)
+        ledger.in_any_weather["hottest_tank"] += self._heating or 0.0
+        return ledger
+
+    @cached_property
+    def _heating(self) -> float | None:
+        """What the extremes add to today's hottest tank, in K; None if each design meets them."""
+        station, figures = station_of(self.study), self.baseline.figures
+        is_raised = any(
+            self.highest.get(f"station.banks.{index}.cut_out", 0.0) > bank.top * (1 + limits.SAME)
+            for index, bank in enumerate(station.banks)
+            if bank.mawp
+        )
+        is_near = limits.breaches(self.study, figures, FAR).any()
+        is_near |= limits.warming_excess(self.study, figures, 1.0).any()
+        if not self._is_rough or is_raised or is_near or station.time_fill:
+            return None
+        return float(self.today.hottest_tank - self.today.peak_temperature)
 
     @cached_property
     def baseline(self) -> Ledger:

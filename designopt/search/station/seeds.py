@@ -36,14 +36,15 @@ def for_stage(space: StationSpace, problem: StationProblem, done: Done, size: in
     single, timed = corners(done, False), corners(done, True)
     best = [cheapest(archives[-1], AIM) for archives in (single, timed) if archives]
     if isinstance(problem, EdgeProblem):
-        starts = [*best[:1], space.present, _across_front(space, [space.present, *best[:1]])]
+        base = best[0] if best else space.present
+        starts = [base, space.present, _stepped(space, base), _across_front(space, [base])]
     elif not isinstance(problem, SavingProblem):
         found = [leaders(each, size // 5) for each in (*single[:1], *timed[-1:], *edges(done))]
         wider = _across_front(space, best[::-1][:1] or [space.present])
         starts = [space.present, *best, *(found or [_without_clock(space)]), wider[::-1]]
     elif not problem.has_clock:
         found = [leaders(each, size // 2) for each in single[-1:]]
-        starts = [space.present, *found, _without_clock(space)]
+        starts = [space.present, *found, _without_clock(space), _stepped(space, space.present)[:4]]
     elif timed and any(space.has_clock(each.values).any() for each in timed):
         starts = [leaders(each, size // 2) for each in timed[::-1]]
     else:
@@ -141,9 +142,39 @@ def _with_clock(space: StationSpace, single_sets: Sequence[Floats]) -> Floats:
     return distinct([space.ordered(np.array(designs))])
 
 
+def _stepped(space: StationSpace, base: Floats) -> Floats:
+    """Return cascades whose pressures rise in even steps, and whose banks are drawn right down.
+
+    The less gas is compressed above the pressure that it is used at, the less work it takes.
+    """
+    cut_ins, cut_outs, designs = _own(space, ".cut_in"), _own(space, ".cut_out"), []
+    if len(cut_ins) != len(cut_outs) or not cut_outs:
+        return base[None]
+    late = [(i, space.high[i] if key.endswith("ratio") else space.low[i]) for key, i in _switch(space)]
+    for top, band in ((0.0, 0.0), (0.04, 0.05)):
+        for depth in np.linspace(0.0, 1.0, 7):
+            outs, ins = (
+                np.linspace(high, low, len(cut_outs))[::-1]
+                for high, low in (
+                    (1 - 0.06 * depth - top, 0.85 - 0.55 * depth),
+                    (0.94 - 0.18 * depth + band, 0.7 + 2 * band),
+                )
+            )
+            design = _changed(base, cut_outs, outs * space.high[cut_outs])
+            design[cut_ins] = ins * design[cut_outs]
+            for place, value in late:
+                design[place] = value
+            designs.append(design)
+    return distinct([space.ordered(np.array(designs))])
+
+
+def _switch(space: StationSpace) -> list[tuple[str, int]]:
+    return [(key, place) for key, place in space.column.items() if ".switch." in key]
+
+
 def _across_front(space: StationSpace, bases: Sequence[Floats]) -> Floats:
     """Return some designs with lower pressures, and with the switch early and late."""
-    designs, switch = [], [place for key, place in space.column.items() if ".switch." in key]
+    designs, switch = [], [place for _, place in _switch(space)]
     for base in bases:
         for low_bank, top_bank in ((0.75, 1.0), (0.55, 1.0), (0.4, 0.95), (0.45, 0.85)):
             designs.append(lower := _scaled(space, base, low_bank, top_bank))

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from designopt.search.station.price_bands import CHEAP, DEAR, MIDDLE, Season
 from designopt.study.calendar import DAYS, MINUTES, MONTHS, SHAPE, Mask
@@ -101,6 +100,8 @@ def _without_hidden(windows: Sequence[Window]) -> tuple[Window, ...]:
 
 def _without_gaps(week: Mask) -> Mask:
     """Close the short gaps between windows, each of which would only be one more time to set."""
+    from scipy.ndimage import maximum_filter1d, minimum_filter1d  # slow to import
+
     widened = maximum_filter1d(week, SHORTEST_GAP, mode="wrap")
     return np.asarray(minimum_filter1d(widened, SHORTEST_GAP, mode="wrap"))
 

@@ -69,7 +69,7 @@ def front_views(reading: Reading, most: int, also: Collection[int] = ()) -> list
         verdicts: dict[Verdict, int] = {}  # most designs share theirs with others
         verdict_of = [
             verdicts.setdefault(result.verdict(design), len(verdicts))
-            for _, design in drawn.iterrows()
+            for design in drawn.to_dict("records")
         ]
         views.append(
             {
