@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from designopt import units
-from designopt.errors import InputError
+from designopt.errors import InfeasibleError, InputError
 from designopt.loading.assembly import load_study
 from designopt.numerics.compiled import Floats
 from designopt.search.design.equipment import as_installed
+from designopt.search.design.result import DesignResult
 from designopt.search.design.site import rated_for
+from designopt.search.run import optimize
 from designopt.search.station import limits
 from designopt.search.station.days import Block, Days, count_days, spread
 from designopt.search.station.ledger import Figures, Ledger, saving_shares
@@ -40,7 +42,7 @@ class Lever(NamedTuple):
 
 
 def rank_levers(
-    days: Days, today: Proven, advised: Proven
+    days: Days, today: Proven, advised: Proven, combined: Sequence[Lever] = ()
 ) -> tuple[pd.DataFrame, dict[str, Study]]:
     """Return the levers from the best saving down, and the study of each.
 
@@ -52,7 +54,7 @@ def rank_levers(
     picked: list[tuple[Lever, Study]] = []
     blocks = spread(days.choice, count_days(days.choice) / 4)
     usual = _ledger(days, [today.study], blocks)
-    for sizes in (*_storage(study), *_compressors(study), *_others(study)):
+    for sizes in (*_storage(study), *_compressors(study), *_others(study), combined):
         if possible := [(lever, own) for lever in sizes if (own := _changed(study, lever))]:
             picked.append(_best_size(days, possible, usual, blocks))
     changed = _ledger(days, [own for _, own in picked], days.proof)
@@ -81,6 +83,25 @@ def rank_levers(
     )
     ranked = table.sort_values("saving_share", ascending=False, ignore_index=True)
     return ranked, {lever.name: own for lever, own in picked}
+
+
+def best_combination(study: Study) -> list[Lever]:
+    """Return design 1 of `search=design` as a lever, if a catalogue holds anything worth buying."""
+    try:
+        result = optimize(load_study(study, {"search": "design"}))
+    except InfeasibleError:
+        return []
+    assert isinstance(result, DesignResult)
+    bought, data = result.equipment.query("design_id == 1"), study_data(result.designs[1])
+    words = ", ".join(f"{count} x {item}" for item, count in bought[["item", "count"]].to_numpy())
+    changes = {name: data[name] for name in ("station", "dispenser", "compressor")}
+    lever = Lever(
+        "best_combination",
+        f"{words}, with settings tuned to that",
+        changes | {"cascade": {}},
+        bought["cost"].sum(),
+    )
+    return [lever] * bool(words)
 
 
 def lifetime_years(study: Study) -> float:

@@ -8,7 +8,7 @@ from typing import Any
 from designopt.errors import InputError
 from designopt.loading.assembly import load_study, ready_for
 from designopt.recommending import tables
-from designopt.recommending.levers import rank_levers
+from designopt.recommending.levers import best_combination, rank_levers
 from designopt.recommending.outages import outage_table
 from designopt.recommending.result import RecommendResult
 from designopt.search.cautions import example_warnings
@@ -78,7 +78,8 @@ def recommend(
     if rules.levers:
         advised = outcomes.get(RECOMMENDED, outcomes[TODAY]).proven
         advised = advised._replace(study=result.recommended)
-        levers, studies = rank_levers(days, outcomes[TODAY].proven, advised)
+        combined = best_combination(study) if study.catalogue and study.tariff else []
+        levers, studies = rank_levers(days, outcomes[TODAY].proven, advised, combined)
         outages = outage_table(days, advised.study, busiest)
         result = replace(result, levers=levers, lever_studies=studies, outages=outages)
     tell(1.0)

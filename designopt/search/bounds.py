@@ -6,7 +6,7 @@ import numpy as np
 
 from designopt import units
 from designopt.numerics.compiled import Floats
-from designopt.study.metrics import METRICS
+from designopt.study.metrics import DEPOT_METRICS, METRICS
 from designopt.study.schema import Study
 from designopt.units.display import Display
 
@@ -22,8 +22,12 @@ class Bound(NamedTuple):
     margin: float = 0.0  # that a search keeps clear of it, in scales
 
     def shortfall(self, values: Floats) -> Floats:
-        """Return how far values lie beyond the bound, in scales. It is met at or below zero."""
-        return self.sense * (values - self.value) / (self.scale or abs(self.value) or 1.0)
+        """Return how far values lie beyond the bound, in scales. It is met at or below zero.
+
+        A design without posts or trailers is well within any bound on them.
+        """
+        shares = self.sense * (values - self.value) / (self.scale or abs(self.value) or 1.0)
+        return np.nan_to_num(shares, nan=-10.0) if self.name in DEPOT_METRICS else shares
 
     def excess(self, values: Floats, searching: bool = False) -> Floats:
         """Return the shortfall where the bound is missed, and zero where it is met."""

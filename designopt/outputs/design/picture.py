@@ -14,6 +14,7 @@ from designopt.search.design.result import DesignResult
 from designopt.search.station.proof import TODAY_ID
 from designopt.study.metrics import METRICS, Metric
 
+LABEL = 0.05  # of each axis: the room that a number takes
 _THOUSANDS = StrMethodFormatter("{x:,.0f}")
 
 
@@ -40,10 +41,11 @@ def _against(panel: Axes, reading: DesignReading, metric: Metric) -> None:
         result.front[cost.column].to_numpy(),
     )
     panel.plot(across, up, "o", color=PALETTE[0], markersize=4, label="designs")
-    for number, *place in zip(result.front["design_id"], across, up, strict=True):
-        panel.annotate(
-            str(number), (place[0], place[1]), (3, 3), textcoords="offset points", size=7
-        )
+    points, labelled = np.column_stack([across, up]), list[int]()
+    for row, (number, place) in enumerate(zip(result.front["design_id"], points, strict=True)):
+        if not (np.abs(points[labelled] - place) <= LABEL * np.ptp(points, axis=0)).all(1).any():
+            panel.annotate(str(number), tuple(place), (3, 3), textcoords="offset points", size=7)
+            labelled.append(row)
     label = "recommended" if result.design["found"] else "best found"
     panel.plot(across[0], up[0], "*", color=PALETTE[1], mec="black", mew=0.7, ms=14, label=label)
     for _, today in result.baselines.iterrows():

@@ -20,6 +20,7 @@ from designopt.search.station.seeds import distinct, leaders
 
 TURNS, AT_A_TIME = 6, 10  # designs that are tried along the front, at an effort of 1
 MOST_LINEUPS, MOST_BUILDS, HALVINGS = 3, 3, 3  # in the search for the cheapest design that is sure
+NEARLY = 0.75  # scales of risk
 
 Done = Sequence[tuple[DesignProblem, Archive]]
 
@@ -67,7 +68,8 @@ class Choice:
     def finalists(self) -> Floats:
         """Return the designs that are likely to meet the limits on other days, cheapest first.
 
-        If there is none, return those that meet them on these days.
+        Dearer ones that are nearly as likely come too, for the proof's longer days to judge. If
+        none is likely to, return those that meet them on these days.
         """
         share = min(1.0, limits.rules_of(self.problem.study).effort) ** 0.5
         for done in self._kinds:
@@ -85,7 +87,9 @@ class Choice:
         # Programs must earn their keep.
         marks, gain = self.marks(self.tried), limits.rules_of(self.problem.study).least_gain
         cost = marks.cost * (1 + 2 * gain * self.tried[:, space.column["clock"]])
-        kept = np.flatnonzero(marks.sure if marks.sure.any() else marks.beyond <= 1e-9)
+        is_near = (marks.risk <= NEARLY) & (cost > cost[marks.sure].min(initial=np.inf))
+        meets = marks.beyond <= 1e-9
+        kept = np.flatnonzero(marks.sure | (is_near & meets) if marks.sure.any() else meets)
         return self.tried[kept[np.argsort(cost[kept], kind="stable")]]
 
     def _cheapest_sure(self, done: Done) -> Floats:

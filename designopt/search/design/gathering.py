@@ -205,6 +205,7 @@ def _summary(choice: Choice, examiner: Examiner, first: Finalist, row: pd.Series
                 "words": bound.condition(display),
             }
             for bound in examiner.bounds
+            if np.isfinite(first.proof.outcomes[bound.name]).all()
         ],
     }
 

@@ -105,7 +105,8 @@ def unchanged(space: DesignSpace, sizing: Sizing) -> Floats:
     base, slots = usual(space), range(len(space.machine_slots))
     ways = [each for each in _ways_to_run(space, base, slots) if not _buys(space, each)]
     held = [space.changed(base, {f"lag_{slot}": lag for slot in slots}) for lag in (0.1, 0.35, 0.5)]
-    designs = distinct([*ways, *held])
+    timed = [space.changed(base, {n: s}) for n in ("empty_at", "start") for s in (0.0, 0.2, 0.5)]
+    designs = distinct([*ways, *timed, *held])
     return distinct([designs, retuned(space, designs, PANELS[2::-1])])
 
 

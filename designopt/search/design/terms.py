@@ -41,6 +41,9 @@ class Terms:
             for applies, name, sense, value in usual
             if applies and name not in named
         ]
+        if site.depot and not study.has_figure("spare_time"):  # else today's service has one
+            spare, key = limits.rules_of(study).spare_time, "recommendation.spare_time"
+            self._given.append(Bound("spare_time", AT_LEAST, spare, key, limits.SPARE_SCALE))
         if site.is_new and starts:
             key = "recommendation.starts_per_day"
             self._given.append(_scaled(Bound("starts_per_day", AT_MOST, starts, key)))

@@ -28,7 +28,7 @@ RETREATS = (0.8, 0.55, 0.3)  # how far from today's to go, when no finalist is s
 # Settings are just outside the limits up to this many allowances, each of which costs this much.
 JUST_OUTSIDE, OUTSIDE_PRICE = 10.0, 0.01
 ALIKE = 0.004  # of each objective's range on the front
-ENOUGH = 40  # designs on a front
+ENOUGH = 46  # designs on a front
 MOST, ALONG_EDGE = 28, 20  # that are tried for it at first, from the last stage and from the edge
 # Quantiles of the room within the limits. Each has its own finalists.
 ROOMS = 0.0, 0.6, 0.9, 0.3, 0.0
@@ -53,9 +53,13 @@ class Marks(NamedTuple):
 
 
 class Choice:
-    """Judges designs on the days of the choice, and runs each only once."""
+    """Judges designs on days of the choice, and runs each only once.
 
-    def __init__(self, problem: StationProblem) -> None:
+    A design keeps service only if it also does in any `earlier` choice, whose figures are shown.
+    """
+
+    def __init__(self, problem: StationProblem, earlier: "Choice | None" = None) -> None:
+        self._earlier = earlier
         self.problem, self.space, self.study = problem, problem.space, problem.study
         self.rules, self.reserve = limits.rules_of(self.study), RESERVE
         self._ledgers: dict[bytes, Ledger] = {}
@@ -93,16 +97,19 @@ class Choice:
 
         year, short = (ledger.estimate(measure, CONFIDENCE, days) for days in (365, TRIAL_DAYS))
         service, walls = slice(1, 1 + count), slice(1 + count, None)
+        is_new = (designs != self.space.present).any(axis=1, keepdims=True)
+        margins = is_new * [bound.margin for bound in limits.walls(study, self.problem.today)]
         safe = self.problem.faults(ledger.figures[1:, None])[:, 0] == 0
+        shown = self._earlier.marks(designs).beyond if self._earlier else -np.inf
         return Marks(
             year.value[:, 0],
             year.low[:, 0],
-            limits.beyond(year.value[:, service]),
-            year.high[:, service].max(axis=1) + self.reserve,
+            np.maximum(limits.beyond(year.value[:, service]), shown),
+            np.maximum(year.high[:, service].max(axis=1) + self.reserve, shown),
             short.high[:, service].max(axis=1) + self.reserve,
             safe,
             safe & (year.value[:, walls] <= 1e-9).all(axis=1),
-            safe & (short.high[:, walls] <= 1e-9).all(axis=1),
+            safe & (short.high[:, walls] + margins <= 1e-9).all(axis=1),
         )
 
     def front(self, searched: StationProblem, archive: Archive, others: Floats) -> Floats:

@@ -38,7 +38,7 @@ SEARCH, CHOICE, PROOF = range(3)
 _TURNS = (SEARCH, CHOICE, PROOF, PROOF)
 
 # The days of each part at a load of 1, which is that of the built-in station.
-SEARCH_DAYS, CHOICE_DAYS, FRONT_DAYS, CHECK_DAYS = 9, 112, 42, 28
+SEARCH_DAYS, CHOICE_DAYS, FRONT_DAYS, CHECK_DAYS = 9, 112, 42, 56
 SHORT = 0.4  # of the search's days
 USUAL_VEHICLES = 150  # a day
 LAYERED = 2.5  # what a fill costs with a tank's layered wall, against one without
@@ -124,9 +124,12 @@ class Days:
             self.choice = _by_month(choice, LONGER * given if given else share * CHOICE_DAYS)
         self.proof = split.proof
         self.checks = spread(_weeks(self.proof), LONGER * given if given else share * CHECK_DAYS)
-        # A whole front meets these days of the choice. Only designs that may be picked meet all.
+        # A whole front meets some of the days. Only a design that may be picked meets them all.
         is_picked = study.search.trades_service and not given
-        self.front = _enough(spread(self.choice, share * FRONT_DAYS) if is_picked else self.choice)
+        self.front, self.rechecks = (
+            _enough(spread(blocks, share * days) if is_picked else blocks)
+            for blocks, days in ((self.choice, FRONT_DAYS), (self.checks, CHECK_DAYS / 2))
+        )
         self.choice, self.checks = _enough(self.choice), _enough(self.checks)
 
     @classmethod

@@ -81,12 +81,13 @@ def conclude(
     others = finalists(space, done)
     designs, outcomes, advice = choice.front(searched, archive, others), {}, None
     if study.search.trades_service and days.can_prove:
-        is_all = days.front == days.choice
-        final = choice if is_all else Choice(searched.on(days.choice, extreme_days))
+        final = choice
+        if days.front != days.choice:
+            final = Choice(searched.on(days.choice, extreme_days), choice)
         outcomes = _picked(choice, final, distinct([others, designs, archive.nearest_miss]))
         advice = advice_of(study, days, space, outcomes)
         designs = _around(choice, designs, outcomes)
-    checks = searched.on(days.checks, 1) if days.checks else None
+    checks = searched.on(days.rechecks, 1) if days.rechecks else None
     if checks and len(designs):  # one that passes a rating on any day is not to be dialled
         designs = designs[~limits.breaches(study, checks.evaluate(designs)[:, 0]).any(axis=1)]
     none = pd.DataFrame()
@@ -98,7 +99,7 @@ def conclude(
     designs = designs[in_order(choice.objectives(designs))]
     table, checked, today = _front_table(choice, designs, outcomes), None, None
     if checks:
-        later, opening = checks.evaluate(designs), f"On {count_days(days.checks)}"
+        later, opening = checks.evaluate(designs), f"On {count_days(days.rechecks)}"
         checked = checks.with_own(checks.tables(designs, later)[0], designs)
         checked = with_findings(checked, days.study, later[:, 0], checks.today, opening)
         today = checks.table(days.study, checks.baseline.figures)
@@ -184,9 +185,6 @@ def _front_table(choice: Choice, designs: Floats, outcomes: dict[str, Outcome]) 
     if problem.study.search.trades_service:
         proven = outcomes[RECOMMENDED].design if RECOMMENDED in outcomes else np.nan
         table["recommended"] = (designs == proven).all(axis=1)
-        if RECOMMENDED in outcomes:  # a year tells more of its service than these weeks do
-            missed = " ".join(outcomes[RECOMMENDED].saving.missed)
-            table.loc[table["recommended"], ["keeps_service", "missed"]] = not missed, missed
     return table
 
 

@@ -17,6 +17,7 @@ from designopt.study.schema import Study
 from designopt.study.sections.recommendation import Recommendation
 
 USUAL_STARTS = 16.0  # a day
+STARTS_MARGIN = 0.06  # of a quarter of the limit, that a design keeps in hand to be on a front
 LEAST_MASS = 0.9  # of today's, below which a design is unfit to dial
 HOTTER = 2.0  # K by which a tank with no rated temperature may get hotter than today's
 USUAL_RESERVE = 0.2  # of the compressor's day; assumed, to leave room for growth and upkeep
@@ -166,7 +167,7 @@ def walls(study: Study, today: Row) -> list[Bound]:
         least = min(LEAST_MASS, rules_of(study).mass_share) * mass
         return [
             *bounds,
-            starts._replace(key="recommendation.starts_per_day"),
+            starts._replace(key="recommendation.starts_per_day", margin=STARTS_MARGIN),
             Bound("filled_mass", AT_LEAST, float(least), "search.service", float(0.01 * mass)),
         ]
     if service == "today":

@@ -49,22 +49,24 @@ def stations(count):
         yield [hoses, *(0.32 * np.array(split)), *(cut_in * outs), *outs]
 
 
-def test_nothing_in_an_enumeration_beats_the_front(enumerated):
-    front = optimize(load_study(STUDY)).front
-    cost, visit, mass, _ = np.transpose(enumerated)
-    assert len(cost) > 30
+@pytest.mark.parametrize("optimizer", ["nsga2", "pso"])
+def test_nothing_in_an_enumeration_beats_the_front(enumerated, optimizer):
+    front = optimize(load_study(STUDY, {"optimizer": optimizer})).front
+    cost, visit, mass, low, is_sure = np.transpose(enumerated)
+    assert is_sure.sum() > 30
     for row in front.itertuples():
         as_good = (visit <= row.visit_s) & (mass >= row.filled_mass_kg)
+        as_good &= (is_sure > 0) | (low >= row.low_fill_ratio)
         assert cost[as_good].min(initial=np.inf) > 0.99 * row.yearly_cost
     # And the front is not merely sparse: for a service that it spans, it has a design as cheap.
-    for own, wait in zip(cost, visit, strict=True):
+    for own, wait in zip(cost[is_sure > 0], visit[is_sure > 0], strict=True):
         if len(near := front[front.visit_s <= wait]) and wait <= front.visit_s.max():
             assert own > 0.99 * near.yearly_cost.min()
 
 
 @pytest.fixture(scope="module")
 def enumerated(system):
-    """The cost and the service of each station that is as sure of the limits as the front's."""
+    """The cost and the service of each station that meets the limits, and if it is sure to."""
     system("bash")
     plan = prepare(load_study(STUDY), None)
     days, year = plan.site.days, Examiner(plan.site, plan.shop.terms).blocks
@@ -81,9 +83,9 @@ def enumerated(system):
         racks = rows[:, 1 : 1 + count].sum(axis=1) / 0.32
         price = 20000 + machines[flow] + 5000 * racks + 9000 * rows[:, 0] + 1000 * count
         cost = ANNUITY * price + figures.running_cost_per_kg * figures.yearly_kg
-        meets = (shares_of_limits(figures) if slack > 1 else high).max(axis=1) <= slack
+        meets = shares_of_limits(figures).max(axis=1) <= slack
         service = figures.visit, figures.filled_mass, figures.low_fill_ratio
-        return np.column_stack([np.where(meets, cost, np.inf), *service])
+        return np.column_stack([np.where(meets, cost, np.inf), *service, high.max(axis=1) <= 1])
 
     # Two weeks rule out those that another station beats by far.
     glances = {key: judged(key, days.searched[:2], 1.05) for key in groups}
@@ -93,7 +95,7 @@ def enumerated(system):
             [
                 np.isfinite(cost)
                 and not (every * [1, 1, -1] < [0.99 * cost, visit, -mass]).all(axis=1).any()
-                for cost, visit, mass, _ in own
+                for cost, visit, mass, *_ in own
             ]
         ]
     rows = np.vstack([judged(key, year, 1.0) for key in groups if len(groups[key])])
@@ -119,5 +121,7 @@ def test_a_fleet_that_parks_gets_posts_when_they_are_cheaper(system, price, wins
     first, station = result.front.iloc[0], result.designs[1].station
     assert (first.post == 30, bool(station.time_fill), not station.banks) == (wins,) * 3
     assert result.design["other_kinds"]["fast-fill" if wins else "time-fill"] > 0
+    assert wins == ("spare_time" in [each["figure"] for each in result.design["limits"]])
+    assert not wins or first.spare_time_s >= 3600
     vehicles = simulate(load_study(result.designs[1], {"demand.days": 56, "seed": 3})).vehicles
     assert vehicles.fill_ratio.quantile(0.01) >= 0.8

@@ -12,6 +12,7 @@ from designopt.outputs.runs.optimize.reading import Reading
 from designopt.outputs.saving import load_result
 from designopt.search.fronts import non_dominated
 from designopt.search.picks import minimised
+from designopt.search.run import prepare
 
 # A third of the built-in station, so that its days are quick.
 SMALL = {
@@ -149,3 +150,33 @@ def test_an_owners_front_has_thirty_designs_that_come_true(system, shared, name,
         assert "Compressor B no longer runs" in " ".join(
             [*setpoints.changes(run.advice.setpoints), *text.remarks(run.advice)]
         )
+        keeps, today = run.front["keeps_service"], run.baselines.iloc[0]
+        assert (run.front["low_fill_ratio"][keeps] >= today["low_fill_ratio"] - 0.015).all()
+    assert run.front["keeps_service"][run.front["recommended"]].all()
+
+
+def test_without_its_tariff_the_car_stations_front_reaches_that_of_a_long_search(system):
+    """A plain NSGA-II of 4,200 designs found 574 kJ/kg, 11.23 kg, and 5% less work for 35 s."""
+    system("bash")
+    changes = dict.fromkeys(("station", "demand", "weather"), "example") | {"search": "station"}
+    run = optimize(load_study(None, changes | {"demand.day_to_day": 0}))
+    front, today = run.front, run.baselines.iloc[0]
+    assert front["work_kJ_per_kg"].min() < 1.005 * 574
+    assert front["filled_mass_kg"].max() / today["filled_mass_kg"] > 11.23 / 11.13
+    full = front[front["filled_mass_kg"] >= 0.997 * today["filled_mass_kg"]]
+    saved = 1 - full["work_kJ_per_kg"] / today["work_kJ_per_kg"]
+    longer = full["fill_time_s"] - today["fill_time_s"]
+    assert (longer / saved)[saved > 0.045].min() <= 35 / 0.05
+
+
+def test_a_search_carries_the_hot_weather_over_from_today_only_far_from_a_rating():
+    def hottest(study):
+        rough = prepare(study, None).problems[0]
+        designs = rough.space.designs(np.random.default_rng(1).random((4, rough.space.free.sum())))
+        designs = np.array([rough.space.blended(rough.space.present, d, 0.3) for d in designs])
+        return [p.evaluate(designs).hottest_tank for p in (rough, rough.on(rough.blocks, 1))]
+
+    rough, direct = hottest(small(tariff=None))
+    assert rough == pytest.approx(direct, abs=3) and (rough != direct).all()
+    rated = {"vehicle.max_temperature": f"{direct.max() + 2} K"}
+    assert np.array_equal(*hottest(small(tariff=None, **rated)))
