@@ -61,7 +61,7 @@ def show_rows(rows: list[dict[str, str]], text_columns: tuple[int, ...] = (0,)) 
 
 def stacked(figure: Shown) -> str:
     """Return a narrow heading."""
-    label = figure.label.lower().removeprefix("compressor ")
+    label = (figure.label[:1].lower() + figure.label[1:]).removeprefix("compressor ")
     return "\n".join([*textwrap.wrap(label, 7, break_long_words=False), figure.unit])
 
 

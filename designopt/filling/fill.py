@@ -64,6 +64,7 @@ from designopt.numerics.compiled import (
     scratch,
     scratch_rows,
 )
+from designopt.numerics.roots import first_at_least
 from designopt.study.sections.cascade import MAX_BANKS
 
 MAX_STEPS = 1_000_000  # on one bank
@@ -258,7 +259,7 @@ def _sample(
     filling: Filling, step: Floats, duration: float, start: float, bank: int, trace: Record
 ) -> None:
     y, slope = scratch(STATES), scratch(STATES)
-    for index in range(np.searchsorted(trace["time"], start), len(trace)):
+    for index in range(first_at_least(trace["time"], start), len(trace)):
         sample = trace[index]
         if sample.time > (start + duration) * (1.0 + 1e-15):
             break

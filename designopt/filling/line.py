@@ -14,6 +14,7 @@ from designopt.filling import line_laws as laws
 from designopt.filling.line_laws import LINE, Law
 from designopt.gas.table import GasTable, State, state_at
 from designopt.numerics.compiled import Floats, Record, inline, kernel, routine, scratch
+from designopt.numerics.roots import first_at_least
 from designopt.study.sections.dispenser import Line
 
 TERMS = 8
@@ -174,7 +175,7 @@ def share_before_cooling(supply: Supply, gap: float, later_gap: float) -> float:
 def history_flow(history: Floats, time: float) -> float:
     """Return the flow in kg/s: linear between a history's points, and level before the first."""
     times, flows = history[0], history[1]
-    after = min(max(int(np.searchsorted(times, time)), 1), len(times) - 1)
+    after = min(max(first_at_least(times, time), 1), len(times) - 1)
     share = max((time - times[after - 1]) / (times[after] - times[after - 1]), 0.0)
     return float(flows[after - 1] + share * (flows[after] - flows[after - 1]))
 

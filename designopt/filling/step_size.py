@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from designopt.filling.line import (
     Supply,
     pressure_at,
@@ -27,6 +25,7 @@ from designopt.filling.tank import (
 )
 from designopt.gas.table import VesselGas
 from designopt.numerics.compiled import Floats, inline
+from designopt.numerics.roots import first_at_least
 
 # These were tuned together, against direct integration of randomly drawn stations.
 TOLERANCE = 1e-4  # of a step's estimated error, which far exceeds its true error
@@ -55,7 +54,7 @@ def within_history(
         return duration, time_left
     if filling.supply.law == Law.FLOW_HISTORY:
         times, now = extras.history[0], step[START, CLOCK]
-        following = min(np.searchsorted(times, now + 1e-9), len(times) - 1)
+        following = min(first_at_least(times, now + 1e-9), len(times) - 1)
         time_left = min(time_left, max(times[-1] - now, 1e-9))
         duration = min(duration, max(times[following] - now, 1e-9), time_left)
     return duration, time_left

@@ -5,7 +5,7 @@ The caller owns the loop, since a kernel that is handed a function cannot be cac
 
 from typing import NamedTuple
 
-from designopt.numerics.compiled import inline
+from designopt.numerics.compiled import Floats, inline
 
 ROUNDS = 60
 
@@ -31,3 +31,13 @@ def narrowed(bracket: Bracket, x: float, value: float) -> Bracket:
         return Bracket(bracket.newer, bracket.at_newer, x, value)
     weight = 1.0 - value / bracket.at_newer
     return Bracket(bracket.older, bracket.at_older * (weight if weight > 0.0 else 0.5), x, value)
+
+
+@inline
+def first_at_least(rising: Floats, value: float) -> int:
+    """Return what np.searchsorted does, which would make each run import SciPy's linear algebra."""
+    low, high = 0, len(rising)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if rising[middle] < value else (low, middle)
+    return low

@@ -7,8 +7,6 @@ from designopt.tariffs.billing import CHARGES
 from designopt.units import MASS
 from designopt.units.display import Display, figure, money
 
-FILE = "bill.csv"
-
 
 def _currency(rows: pd.DataFrame) -> str:
     return "".join(rows["currency"].dropna().astype(str)[:1])

@@ -79,7 +79,7 @@ class OptimizeResult(ShownInNotebooks):
     def _verdict(self, design: Row) -> Verdict:
         today = baselines_for(self, design).get("present")
         first = cautions(self.study, self._display, design, today)
-        number, checks = design["design_id"], self.checks
+        number, checks = int(design["design_id"]), self.checks
         if checks is not None and number in checks["design_id"].to_numpy():
             return Verdict.of(checks.set_index("design_id").loc[number], first)
         if "passes_recheck" in design:

@@ -1,8 +1,10 @@
 """What a station's compressors deliver and draw, over the pressure that they meet and the air."""
 
+import hashlib
 import math
 from functools import lru_cache
 from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 import numpy as np
 import pandas as pd
@@ -26,6 +28,8 @@ from designopt.study.sections.compressor import Compressor
 from designopt.units import PRESSURE
 
 FLOW = 3  # the quantity that a machine's map adds to a duty map: its flow over its capacity
+# A search holds hundreds of simulators, most of which have the same megabytes of maps.
+_SHARED: WeakValueDictionary[bytes, Floats] = WeakValueDictionary()
 
 
 class Maps(NamedTuple):
@@ -171,6 +175,7 @@ def machine_maps(
         for i, each in enumerate(surfaces)
     ]
     every = np.concatenate([surface.coefficients for surface in surfaces])
+    every = _SHARED.setdefault(hashlib.sha256(every.data).digest(), every)
     return Maps(surfaces[0]._replace(coefficients=every), np.array(records, MACHINE))
 
 

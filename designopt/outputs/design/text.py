@@ -119,7 +119,7 @@ class Dossier(NamedTuple):
 
     def _outages(self) -> Iterator[str]:
         if len(station_of(self.result.designs[self.number]).machines) == 1:
-            yield "It has one compressor. With that out, sales stop as soon as any storage is down."
+            yield "It has one compressor. With that out, sales stop once the stored gas is gone."
             return
         for row in self._of(self.result.outages).to_dict("records"):
             visit = f"a visit takes {self.shown('visit', row['visit_s'])}, " * bool(row["visit_s"])

@@ -94,16 +94,12 @@ def with_each_out(study: Study) -> dict[str, Study]:
 
 
 def harder_trials(
-    site: Site,
-    terms: Terms,
-    study: Study,
-    blocks: Sequence[Block],
-    highest: Mapping[str, float] | None = None,
+    site: Site, study: Study, blocks: Sequence[Block], highest: Mapping[str, float] | None = None
 ) -> list[Trial]:
     """Return the trials that the terms add: one with the growth, and then each outage with it."""
     days = site.days_of(study)
     periods = grown(days, site.growth) if site.growth else None
-    studies = [study] * bool(site.growth) + [*with_each_out(study).values()] * terms.has_outages
+    studies = [study] * bool(site.growth) + [*with_each_out(study).values()] * site.has_outages
     return [Trial(days, each, blocks, highest, periods) for each in studies]
 
 
@@ -205,7 +201,7 @@ class Bench:
                 Trial(site.days_of(study), study, each, highest)
                 for each in (self.blocks, *self._extremes)
             )
-            harder = harder_trials(site, self.shop.terms, study, self.blocks, highest)
+            harder = harder_trials(site, study, self.blocks, highest)
             self._trials[frame] = [usual, *harder, *extremes]
             for trial in self._trials[frame]:  # on this thread, since they fill shared caches
                 _ = trial.billing

@@ -21,6 +21,7 @@ from designopt.study import keys
 from designopt.study.schema import Study
 
 FULLEST = 0.95  # of its cut-out: the cut-in that keeps a bank full
+SLIGHT = 0.15  # a machine that is held back by less is not worth another number
 
 
 class Frame:
@@ -71,10 +72,8 @@ class Frame:
             fuller = outs + share * (np.minimum(top, self._ceilings) - outs)
             return own | {"cut_in": ins + share * (FULLEST * fuller - ins), "cut_out": fuller}
 
-        low_ins, hold = (
-            ins * by_bank(numbers["peak_low_in"], numbers["peak_top_in"]),
-            numbers["peak_hold"],
-        )
+        low_ins = ins * by_bank(numbers["peak_low_in"], numbers["peak_top_in"])
+        hold = numbers["peak_hold"] * (numbers["peak_hold"] > SLIGHT)
         followed = numbers["peak_out"] * np.minimum(2 - 2 * heights, 1.0)  # the top bank stays
         sets = {
             "station": own,

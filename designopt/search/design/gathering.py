@@ -61,7 +61,7 @@ def conclude(done: Done, seconds: float) -> DesignResult:
         for number, each, study in zip(ids, held, studies, strict=True)
     }
     costs = [{"design_id": number} | examiner.costs(each) for number, each in proofs.items()]
-    history = convergence(*done[-1], table) if len(done[-1][1].values) else _no_history()
+    history = convergence(*done[-1], table)
     evaluations = sum(archive.evaluations for _, archive in done)
     return DesignResult(
         site.study,
@@ -84,10 +84,6 @@ def conclude(done: Done, seconds: float) -> DesignResult:
         costs=pd.DataFrame(costs),
         outages=stacked(dict(zip(ids, map(pd.DataFrame, outages), strict=True)), "design_id"),
     )
-
-
-def _no_history() -> pd.DataFrame:
-    return pd.DataFrame({"evaluations": [0], "front_size": [0], "hypervolume_share": [1.0]})
 
 
 def _proven(choice: Choice, examiner: Examiner, values: Floats) -> list[Finalist]:
@@ -211,7 +207,10 @@ def _summary(choice: Choice, examiner: Examiner, first: Finalist, row: pd.Series
 
 
 def _other_kinds(choice: Choice, first: Finalist) -> dict[str, float | None]:
-    """Return how much more a year the cheapest of each other kind costs; None if none is sure."""
+    """Return how much more a year the cheapest of each other kind costs; None if none is sure.
+
+    Any that is cheaper than the `first` has failed its proof.
+    """
     site, marks = choice.bench.site, choice.marks(choice.tried)
 
     def kind_of(build: Build) -> str:
@@ -223,7 +222,7 @@ def _other_kinds(choice: Choice, first: Finalist) -> dict[str, float | None]:
     more = marks.cost - choice.marks(first.values[None]).cost[0]
     own = kind_of(first.design.build)
     return {
-        kind: min(more[marks.sure & (kinds == kind)].tolist(), default=None)
+        kind: min(more[marks.sure & (more >= 0) & (kinds == kind)].tolist(), default=None)
         for kind in dict.fromkeys(kinds.tolist())
         if kind != own and (kind, own) != (FAST_FILL, UNCHANGED)
     }

@@ -93,7 +93,7 @@ class DesignPlan:
         self.study, days, sizing = site.study, site.days, Sizing(site)
         self.space, terms = DesignSpace(site, sizing), Terms(site, sizing.baseline)
         self.shop = shop = Workshop(self.space, terms)
-        trials = 1 + (bool(site.growth) + terms.has_outages) * (1 + site.growth)
+        trials = 1 + (bool(site.growth) + site.has_outages) * (1 + site.growth)
         share = limits.rules_of(study).effort / (max(1.0, days.load) ** 0.25 * trials**0.5)
         self.size, rounds = budget(study, (POPULATION, max(2, round(GENERATIONS * share))))
         self._drawn, steps = dict[str, Floats](), list[tuple[str, Step, int]]()

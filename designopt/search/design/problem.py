@@ -8,9 +8,9 @@ import pandas as pd
 from designopt.numerics.compiled import Floats
 from designopt.search.bounds import Bound
 from designopt.search.design.bench import Bench
+from designopt.search.design.site import OUTAGES
 from designopt.search.design.space import FAST_FILL
 from designopt.search.design.tables import figure_table
-from designopt.search.design.terms import OUTAGES
 from designopt.search.problem import BROKEN, Problem, Scores, significant
 from designopt.search.station import limits
 from designopt.search.station.days import count_days
@@ -49,7 +49,7 @@ class DesignProblem(Problem):
         reason = "a machine is only taken out where search.limits has a limit on an outage"
         absent = [name for name in DEPOT_METRICS if not self.study.has_figure(name)]
         reasons = dict.fromkeys(absent, "it needs station.trailer or station.time_fill")
-        return reasons | dict.fromkeys(() if self.bench.shop.terms.has_outages else OUTAGES, reason)
+        return reasons | dict.fromkeys(() if self.bench.site.has_outages else OUTAGES, reason)
 
     def evaluate(self, values: Floats) -> np.recarray:
         return np.stack([each.outcomes for each in self.bench.test(values)]).view(np.recarray)

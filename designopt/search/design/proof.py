@@ -8,8 +8,8 @@ import numpy as np
 
 from designopt.search.bounds import Bound
 from designopt.search.design.bench import harder_trials, outcomes_of, risks_of, with_each_out
-from designopt.search.design.site import Site
-from designopt.search.design.terms import OUTAGES, Terms
+from designopt.search.design.site import OUTAGES, Site
+from designopt.search.design.terms import SERVICE, Terms
 from designopt.search.station import limits
 from designopt.search.station.days import WEEK, YEAR, Block, count_days, spread
 from designopt.search.station.growth import growth_limit
@@ -26,7 +26,7 @@ class Proof(NamedTuple):
     proven: Proven
     outcomes: np.recarray  # by case
     failures: list[str]  # as clauses
-    is_sure: bool  # whether it is also likely to meet the limits on any other days
+    is_sure: bool  # whether it is also likely to meet the buyer's limits on any other days
 
 
 class Examiner:
@@ -56,14 +56,18 @@ class Examiner:
         """Run a design's study, whose `costs.other` is what it costs to buy."""
         site = self.site
         proven = self.baseline if study is site.baseline else self._prove(study)
-        harder = [each.ledger() for each in harder_trials(site, self.terms, study, self.blocks)]
+        harder = [each.ledger() for each in harder_trials(site, study, self.blocks)]
         proven = proven._replace(ledger=proven.ledger.strained_by(*harder))
         parts = [each.figures for each in (proven.ledger, *harder)]
         outcomes = outcomes_of(site, parts, _capital(study))[0]
         failures = [f"UNSAFE: {breach}" for breach in proven.breaches]
         failures += ["the compressors cannot keep up"] * bool(outcomes.load.max() > 1)
         every = self.baseline.ledger.beside(proven.ledger, *harder)
-        is_sure = bool(risks_of(site, self.terms, _capital(study), every).max() <= 0)
+        # As in `search=station`, today's service has only to be kept on these days.
+        is_buyers = [bound.key != SERVICE for bound in self.bounds]
+        is_sure = bool(
+            (risks_of(site, self.terms, _capital(study), every)[:, is_buyers] <= 0).all()
+        )
         return Proof(proven, outcomes, failures + miss_words(site, self.bounds, outcomes), is_sure)
 
     def costs(self, proven: Proven) -> dict[str, float]:
@@ -142,7 +146,7 @@ def miss_words(site: Site, bounds: Sequence[Bound], outcomes: np.recarray) -> li
     for bound in bounds:
         if (beyond := bound.excess(outcomes[bound.name])).any():
             case = int(beyond.argmax())
-            source = "today's service" if bound.key == "search.service" else bound.key
+            source = "today's service" if bound.key == SERVICE else bound.key
             said.append(
                 f"{source} asks for {bound.condition(display)}, and it has "
                 f"{bound.show(outcomes[bound.name][case], display)}"

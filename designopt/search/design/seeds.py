@@ -13,7 +13,6 @@ from designopt.search.design.equipment import NEW
 from designopt.search.design.problem import DesignProblem
 from designopt.search.design.sizing import Sizing
 from designopt.search.design.space import STANDBY, DesignSpace, Numbers
-from designopt.search.design.terms import OUTAGES
 from designopt.search.fronts import non_dominated, thin
 from designopt.search.station.days import DAY
 from designopt.search.station.seeds import distinct
@@ -173,7 +172,7 @@ def _lineups(
     def lacks(design: Floats, flow: float, build: equipment.Build) -> tuple[float, float]:
         """Return by what share the machines fall short of the flow, and pass a limit on power."""
         least, power = flow, site.study.limits.get("peak_power")
-        if site.study.limits.keys() & {*OUTAGES}:
+        if site.has_outages:
             sizes = [equipment.machine_of(site, each).capacity for each in build.machines]
             least = min(flow, sum(sizes) - max(sizes))
         drawn = flow * sizing.baseline.work / power.max if power and power.max else 0.0

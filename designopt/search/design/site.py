@@ -24,6 +24,7 @@ from designopt.study.storage import StorageBank
 from designopt.units.money import one_currency
 
 USEFUL_TOP = 1.3  # times the pressure at which a fill ends; a new bank is not tried above it
+OUTAGES = ("outage_visit", "outage_low_fill_ratio")
 USUAL_SWITCH = {"pressure_ratio": 0.95}
 
 NO_LIFETIME = Assumption(
@@ -51,7 +52,7 @@ class Site:
         assert study.catalogue is not None and study.demand is not None
         self.catalogue: Catalogue = study.catalogue
         self.study, self.is_new = assuming(study), study.station is None
-        self.dial = own_dial(study)
+        self.dial, self.has_outages = own_dial(study), bool(study.limits.keys() & {*OUTAGES})
         self.growth = float(study.demand.growth or 0.0)
         self.days = Days.of(assuming_uneven_days(load_study(study, self._to_baseline())))
         self.baseline = baseline = self.days.study

@@ -161,6 +161,8 @@ class DesignSpace(Space):
             is_slowed = numbers[f"drive_{slot}"] and numbers[f"speed_{slot}"] < 1 and not is_spare
             is_slowed = is_slowed and not machine_of(self.site, machine).min_speed
             found[slot] = machine._replace(standby=is_spare, drive=bool(is_slowed))
+        if not self.site.has_outages:  # then a spare is not worth buying
+            found = {s: each for s, each in found.items() if each.today != NEW or not each.standby}
         order = sorted(found, key=lambda slot: (slot != lead, found[slot].standby, found[slot]))
         return {slot: found[slot] for slot in order}
 

@@ -12,7 +12,6 @@ ASSUMED = "the assumed limit"
 _FILLS = {"low_fill_ratio", "lowest_fill_ratio", "fill_ratio", "filled_mass", "underfilled_share"}
 _TIMES = {"visit", "mean_wait", "longest_wait", "fill_time"}
 _SIDES = {"filled_mass": _FILLS, "low_fill_ratio": _FILLS, "visit": _TIMES}
-OUTAGES = ("outage_visit", "outage_low_fill_ratio")
 # For a new station, against an ample one. All three are assumed.
 FILL_SHARE, VISIT_TIMES, NEW_STARTS = 0.9, 3.0, 48.0
 _EXACT = ("capital_cost", "yearly_cost", "peak_power")  # which other days hardly change
@@ -25,7 +24,6 @@ class Terms:
         self._site, study = site, site.study
         self._given = [_scaled(bound) for bound in limits.own_bounds(study)]
         self._named = named = {bound.name for bound in self._given}
-        self.has_outages = bool(named & {*OUTAGES})
         fill = math.floor(100 * FILL_SHARE * baseline.low_fill_ratio) / 100
         visit = 30.0 * math.ceil(VISIT_TIMES * baseline.visit / 30)
         starts = limits.rules_of(study).starts_per_day
@@ -34,7 +32,7 @@ class Terms:
             (site.is_new and not named & _TIMES, "visit", AT_MOST, visit),
             (site.is_new and not starts, "starts_per_day", AT_MOST, NEW_STARTS),
             # Or a station with no gas would have the shortest visits of all.
-            (self.has_outages, "outage_low_fill_ratio", AT_LEAST, fill),
+            (site.has_outages, "outage_low_fill_ratio", AT_LEAST, fill),
         ]
         self.assumed = [
             _scaled(Bound(name, sense, value, ASSUMED))

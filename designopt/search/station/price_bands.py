@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.ndimage import median_filter
 
 from designopt.numerics.compiled import Floats
 from designopt.search.station.days import Block
@@ -87,5 +86,7 @@ def _bands(prices: Floats) -> NDArray[np.int64]:
     best = cuts[(np.diff(sums[cuts]) ** 2 / np.diff(weights[cuts])).sum(axis=1).argmax()]
     bands = np.searchsorted(best[1:3], places, "right")
     if len(levels) > 6:
+        from scipy.ndimage import median_filter  # slow to import
+
         bands = median_filter(bands, 2 * SHORTEST_BAND - 1, mode="wrap")
     return np.asarray(bands, np.int64)

@@ -1,6 +1,7 @@
 """The designs that each stage of a station's search starts from: what an engineer would try."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 import numpy as np
 
@@ -150,31 +151,24 @@ def _stepped(space: StationSpace, base: Floats) -> Floats:
     cut_ins, cut_outs, designs = _own(space, ".cut_in"), _own(space, ".cut_out"), []
     if len(cut_ins) != len(cut_outs) or not cut_outs:
         return base[None]
-    late = [(i, space.high[i] if key.endswith("ratio") else space.low[i]) for key, i in _switch(space)]
-    for top, band in ((0.0, 0.0), (0.04, 0.05)):
-        for depth in np.linspace(0.0, 1.0, 7):
-            outs, ins = (
-                np.linspace(high, low, len(cut_outs))[::-1]
-                for high, low in (
-                    (1 - 0.06 * depth - top, 0.85 - 0.55 * depth),
-                    (0.94 - 0.18 * depth + band, 0.7 + 2 * band),
-                )
-            )
-            design = _changed(base, cut_outs, outs * space.high[cut_outs])
-            design[cut_ins] = ins * design[cut_outs]
-            for place, value in late:
-                design[place] = value
-            designs.append(design)
+    for ending, latest in ((".switch.pressure_ratio", space.high), (".switch.flow", space.low)):
+        base = _changed(base, space.columns(ending), latest[space.columns(ending)])
+
+    def by_bank(low: float, top: float) -> Floats:
+        return np.linspace(top, low, len(cut_outs))[::-1]
+
+    for narrower, depth in product((0.0, 0.05), np.linspace(0.0, 1.0, 7)):
+        outs = (
+            by_bank(0.85 - 0.55 * depth, 1 - 0.06 * depth - 0.8 * narrower) * space.high[cut_outs]
+        )
+        ins = by_bank(0.7 + 2 * narrower, 0.94 - 0.18 * depth + narrower) * outs
+        designs.append(_changed(_changed(base, cut_outs, outs), cut_ins, ins))
     return distinct([space.ordered(np.array(designs))])
-
-
-def _switch(space: StationSpace) -> list[tuple[str, int]]:
-    return [(key, place) for key, place in space.column.items() if ".switch." in key]
 
 
 def _across_front(space: StationSpace, bases: Sequence[Floats]) -> Floats:
     """Return some designs with lower pressures, and with the switch early and late."""
-    designs, switch = [], [place for _, place in _switch(space)]
+    designs, switch = [], [place for key, place in space.column.items() if ".switch." in key]
     for base in bases:
         for low_bank, top_bank in ((0.75, 1.0), (0.55, 1.0), (0.4, 0.95), (0.45, 0.85)):
             designs.append(lower := _scaled(space, base, low_bank, top_bank))

@@ -220,3 +220,11 @@ def test_a_search_on_the_example_station_says_so_and_names_its_bounds(system, cl
     for said in (done.out, saved):
         assert "The station is the built-in example" in said and "capacity is at its m" in said
     assert not example_warnings(load_study(experiment="station_sizing"))
+
+
+@pytest.mark.parametrize("limits", [{}, {"outage_visit": {"max": "9 min"}}])
+def test_a_spare_is_bought_only_against_a_limit_on_outages(limits):
+    space = prepare(study(search__limits=limits), None).space
+    design = space.changed(space.present, {"machine_0": 2, "machine_1": 1, "lag_1": 1, "lead": 0})
+    machines = space.build(space.numbers(design))[0].machines
+    assert [each.standby for each in machines] == [False, True][: 1 + len(limits)]
