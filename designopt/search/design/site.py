@@ -24,6 +24,7 @@ from designopt.study.storage import StorageBank
 from designopt.units.money import one_currency
 
 USEFUL_TOP = 1.3  # times the pressure at which a fill ends; a new bank is not tried above it
+UNTRIED_TOP = 0.9  # of the mawp, where no daily swing shows how far a bank warms; assumed
 OUTAGES = ("outage_visit", "outage_low_fill_ratio")
 USUAL_SWITCH = {"pressure_ratio": 0.95}
 
@@ -128,6 +129,8 @@ class Site:
         study = self.study
         allowed = study.search.bank_pressures.max or limits.rules_of(study).highest_pressure
         useful = USEFUL_TOP * max(end_pressure(study, each.vehicle) for each in study.arrivals)
+        if not (study.weather and (study.weather.swing or study.weather.file)):
+            useful = min(useful, UNTRIED_TOP * vessel.mawp)
         return float(min(rated_for(vessel), max(self.ceilings, default=allowed or useful)))
 
     def dialled(self, pressure: float) -> str:

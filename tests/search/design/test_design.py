@@ -228,3 +228,12 @@ def test_a_spare_is_bought_only_against_a_limit_on_outages(limits):
     design = space.changed(space.present, {"machine_0": 2, "machine_1": 1, "lag_1": 1, "lead": 0})
     machines = space.build(space.numbers(design))[0].machines
     assert [each.standby for each in machines] == [False, True][: 1 + len(limits)]
+
+
+def test_without_a_daily_swing_a_new_bank_keeps_a_tenth_below_its_rating():
+    def ceiling(**changes):
+        site = prepare(study(catalogue__vessels__0__mawp="280 bar", **changes), None).site
+        return site.ceiling(site.vessels[0])
+
+    assert ceiling() == pytest.approx(252e5)
+    assert ceiling(weather={"temperature": "15 degC", "swing": "12 K"}) > 265e5
