@@ -106,7 +106,7 @@ def plug_in(setting: Setting, run: Run, index: int, number: int, y: Floats) -> N
     """Put a vehicle's tank in a slot, and open its record."""
     hose, at = run.hoses[index], hose_offset(setting, run, index)
     vehicle, service = setting.vehicles[number], run.services[number]
-    hose.vehicle, hose.tank = number, int(vehicle.tank)
+    hose.vehicle, hose.tank = number, int(vehicle.tank or vehicle.kind)
     hose.outside, hose.hottest, hose.highest = ambient_at(setting, run.panel.time), 0.0, 0.0
     tank = setting.tanks[hose.tank]
     arrive(setting.table, setting.extras, tank, vehicle.initial_pressure, hose.outside, y[at:])

@@ -49,8 +49,8 @@ MACHINE = _layout(
     _whole("airs offset"),
 )
 # An arrival below zero comes whenever a hose is free. `kind` indexes the study's arrivals, and
-# `tank` is the simulator's to set. One that `leaves` at a set time takes a post: its `shift` has
-# been coming back since `returns`.
+# so its tank. One that `leaves` at a set time takes a post: its `shift` has been coming back since
+# `returns`, and the simulator gives it a `tank` with a slower wall.
 VEHICLE = _layout(floats("arrival kind initial_pressure wanted_mass leaves shift returns tank"))
 # The setpoints that hold from `time` on. Program 0 is the banks' own. A lag or speed of NaN is the
 # machine's own.

@@ -42,9 +42,10 @@ def setting_for(
             trailer.empty_at, EMPTIEST * trailer.pressure if EMPTY_AT in highest else math.inf
         )
         suctions = float(lowest), WARMED * highest.get("station.trailer.pressure", trailer.pressure)
-    vehicles, tanks = np.array(period.vehicles, VEHICLE), [each.vehicle for each in study.arrivals]
-    vehicles["tank"], parks = vehicles["kind"], vehicles["leaves"] > 0
-    if parks.any():
+    tanks = [each.vehicle for each in study.arrivals]
+    vehicles = np.ascontiguousarray(period.vehicles).view(VEHICLE, np.ndarray)
+    if (parks := vehicles["leaves"] > 0).any():
+        vehicles = vehicles.copy()
         vehicles["tank"][parks] = len(tanks) + np.take(
             like_tanks(study), vehicles["kind"][parks].astype(int)
         )

@@ -68,10 +68,15 @@ class TimeOfUse(NamedTuple):
 
     def periods(self, spans: Spans, zone: str | None) -> tuple[Floats, NDArray[np.int64]]:
         """Return the edges of the stretches that cover the spans, and the period of each."""
-        minutes = 60 * np.arange(spans.start.min() // 60, spans.end.max() / 60)
-        periods = self.period[calendar_index(clock(minutes, zone))]
-        changes = np.flatnonzero(np.diff(periods, prepend=-1))
-        return np.append(minutes[changes], minutes[-1] + 60), periods[changes]
+        first, end = int(spans.start.min() // 60), math.ceil(spans.end.max() / 60)
+        # Every zone's clock is whole quarters off, so only those need the slow calendar.
+        month, day, minute = calendar_index(
+            clock(60.0 * np.arange(first // 15 * 15, end, 15), zone)
+        )
+        by_quarter = self.period.reshape(*self.period.shape[:2], -1, 15)
+        periods = by_quarter[month, day, minute // 15].ravel()[first % 15 :][: end - first]
+        changes = np.append(0, np.flatnonzero(periods[1:] != periods[:-1]) + 1)
+        return 60.0 * np.append(first + changes, end), periods[changes]
 
     def pieces(self, spans: Spans, zone: str | None) -> Pieces:
         edges, periods = self.periods(spans, zone)
