@@ -28,10 +28,10 @@ RETREATS = (0.8, 0.55, 0.3)  # how far from today's to go, when no finalist is s
 # Settings are just outside the limits up to this many allowances, each of which costs this much.
 JUST_OUTSIDE, OUTSIDE_PRICE = 10.0, 0.01
 ALIKE = 0.004  # of each objective's range on the front
-ENOUGH = 46  # designs on a front
+ENOUGH = 44  # designs on a front
 MOST, ALONG_EDGE = 28, 20  # that are tried for it at first, from the last stage and from the edge
 # Quantiles of the room within the limits. Each has its own finalists.
-ROOMS = 0.0, 0.6, 0.9, 0.3, 0.0
+ROOMS = 0.0, 0.6, 0.9, 0.3, 0.6, 0.3, 0.6, 0.3, 0.0
 
 
 class Marks(NamedTuple):

@@ -32,8 +32,9 @@ IN_HAND = 0.6  # of each allowance: service that is better than this is worth no
 class StationProblem(Problem):
     """Its one case is some blocks of days. For the ratings, it adds days at ambient extremes.
 
-    A search `is_rough`: where no rating is in reach, only today's settings meet those extremes, and
-    the weather is taken to heat every design's hottest tank as much as it heats today's.
+    The hottest tank comes of a rare state of the banks, which those few days may not hold. So where
+    no rating is in reach, the heat that they add to today's is also added to each design's usual
+    days. A search `is_rough`, and runs no design at the extremes there.
     """
 
     runs, at_once = 1, 16
@@ -88,15 +89,18 @@ class StationProblem(Problem):
 
     def ledger(self, values: Floats) -> Ledger:
         batches = np.split(values, range(AT_ONCE, len(values), AT_ONCE))
-        trials = self._trials if self._heating is None else self._trials[:1]
+        is_carried = self._heating is not None
+        trials = self._trials[:1] if is_carried and self._is_rough else self._trials
         first, *rest = (_ledger(trials, self.space.simulated(each)) for each in batches)
         ledger = first.beside(*rest)
-        ledger.in_any_weather["hottest_tank"] += self._heating or 0.0
+        if is_carried:
+            hottest, usual = ledger.in_any_weather["hottest_tank"], ledger.extremes["hottest_tank"]
+            np.maximum(hottest, usual.max(axis=1) + self._heating, out=hottest)
         return ledger
 
     @cached_property
     def _heating(self) -> float | None:
-        """What the extremes add to today's hottest tank, in K; None if each design meets them."""
+        """What the extremes add to today's hottest tank, in K; None if a rating is in reach."""
         station, figures = station_of(self.study), self.baseline.figures
         is_raised = any(
             self.highest.get(f"station.banks.{index}.cut_out", 0.0) > bank.top * (1 + limits.SAME)
@@ -105,7 +109,7 @@ class StationProblem(Problem):
         )
         is_near = limits.breaches(self.study, figures, FAR).any()
         is_near |= limits.warming_excess(self.study, figures, 1.0).any()
-        if not self._is_rough or is_raised or is_near or station.time_fill:
+        if is_raised or is_near or station.time_fill:
             return None
         return float(self.today.hottest_tank - self.today.peak_temperature)
 

@@ -177,6 +177,6 @@ def test_a_search_carries_the_hot_weather_over_from_today_only_far_from_a_rating
         return [p.evaluate(designs).hottest_tank for p in (rough, rough.on(rough.blocks, 1))]
 
     rough, direct = hottest(small(tariff=None))
-    assert rough == pytest.approx(direct, abs=3) and (rough != direct).all()
+    assert rough == pytest.approx(direct, abs=3) and (rough <= direct).all()
     rated = {"vehicle.max_temperature": f"{direct.max() + 2} K"}
     assert np.array_equal(*hottest(small(tariff=None, **rated)))
