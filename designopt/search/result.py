@@ -81,7 +81,7 @@ class OptimizeResult(ShownInNotebooks):
         first = cautions(self.study, self._display, design, today)
         number, checks = int(design["design_id"]), self.checks
         if checks is not None and number in checks["design_id"].to_numpy():
-            return Verdict.of(checks.set_index("design_id").loc[number], first)
+            return Verdict.of(checks[checks["design_id"] == number].iloc[0], first)
         if "passes_recheck" in design:
             held = bool(design["passes_recheck"])
             if held and checks is None:

@@ -14,7 +14,15 @@ from designopt.search.station import limits
 from designopt.search.station.advice import WORTH_NAMING
 from designopt.search.station.ledger import Figures, Ledger, real_savings
 from designopt.search.station.problem import StationProblem
-from designopt.search.station.seeds import Done, cheapest, corners, distinct, edges, leaders
+from designopt.search.station.seeds import (
+    Done,
+    cheapest,
+    corners,
+    distinct,
+    edges,
+    leaders,
+    switched,
+)
 from designopt.search.station.space import StationSpace
 
 CONFIDENCE = 0.85  # of the interval that must lie within each limit, so 92.5% on the side at risk
@@ -24,7 +32,8 @@ TRIAL_DAYS = 56  # for which an owner may watch new settings
 CAUTION = 0.15  # of the saving, that it costs to lie an allowance beyond a limit in such a trial
 SHORTFALLS = (-0.6, -0.45, -0.3, -0.1, 0.2, 1.0, 3.0, 5.5, 8.0)  # of the finalists, in the search
 NEARLY, MOST_HOPES = 1.5, 6  # allowances beyond a limit, and designs, that may yet lead to a pick
-RETREATS = (0.8, 0.55, 0.3)  # how far from today's to go, when no finalist is sure
+DOUBT = 0.3  # of its saving, that such a design may lose for each allowance of risk
+RETREATS = (0.95, 0.88, 0.8, 0.55, 0.3)  # how far from today's to go, when no finalist is sure
 # Settings are just outside the limits up to this many allowances, each of which costs this much.
 JUST_OUTSIDE, OUTSIDE_PRICE = 10.0, 0.01
 ALIKE = 0.004  # of each objective's range on the front
@@ -168,11 +177,15 @@ class Choice:
             return None
         marks = self.marks(designs)
         is_near = marks.fit & (marks.beyond < NEARLY)
-        best = designs[np.argmax(np.where(is_near, marks.saving, -np.inf))]
         sure = self._best(designs, must)
+        # With none to rely on, go back towards today's from the design that has least far to go.
+        promise = marks.saving * (1 - DOUBT * marks.risk.clip(0) * (sure is None))
+        best = designs[np.argmax(np.where(is_near, promise, -np.inf))]
         base, shares = (self.space.present, RETREATS) if sure is None else (sure, (0.33, 0.67))
         # What one has to spare on a limit makes up for the other.
         blends = [self.space.blended(base, best, share) for share in shares]
+        if sure is None:  # an earlier switch trades gas that is to spare for a shorter visit
+            blends += [switched(self.space, each, -0.12) for each in (best, *blends[:3])]
         chosen = self._best(designs := distinct([designs, *blends]), must)
         if chosen is None and must and (marks := self.marks(designs)).safe.any():
             return np.asarray(designs[np.lexsort((marks.beyond, ~marks.fit, ~marks.safe))[0]])

@@ -151,8 +151,7 @@ def _stepped(space: StationSpace, base: Floats) -> Floats:
     cut_ins, cut_outs, designs = _own(space, ".cut_in"), _own(space, ".cut_out"), []
     if len(cut_ins) != len(cut_outs) or not cut_outs:
         return base[None]
-    for ending, latest in ((".switch.pressure_ratio", space.high), (".switch.flow", space.low)):
-        base = _changed(base, space.columns(ending), latest[space.columns(ending)])
+    base = switched(space, base, 1.0)
 
     def by_bank(low: float, top: float) -> Floats:
         return np.linspace(top, low, len(cut_outs))[::-1]
@@ -166,14 +165,20 @@ def _stepped(space: StationSpace, base: Floats) -> Floats:
     return distinct([space.ordered(np.array(designs))])
 
 
+def switched(space: StationSpace, design: Floats, share: float) -> Floats:
+    """Return a design that leaves each bank later, by a share of the switch's range, or sooner."""
+    design = design.copy()
+    for ending, later in ((".switch.pressure_ratio", share), (".switch.flow", -share)):
+        design[space.columns(ending)] += later * (space.high - space.low)[space.columns(ending)]
+    return np.asarray(space.ordered(design[None])[0])
+
+
 def _across_front(space: StationSpace, bases: Sequence[Floats]) -> Floats:
     """Return some designs with lower pressures, and with the switch early and late."""
-    designs, switch = [], [place for key, place in space.column.items() if ".switch." in key]
+    designs = []
     for base in bases:
         for low_bank, top_bank in ((0.75, 1.0), (0.55, 1.0), (0.4, 0.95), (0.45, 0.85)):
-            designs.append(lower := _scaled(space, base, low_bank, top_bank))
-            designs += [_changed(lower, switch, end[switch]) for end in (space.low, space.high)]
-    designs += [
-        _eager(space, _changed(bases[0], switch, e[switch]), 0.5) for e in (space.low, space.high)
-    ]
-    return distinct([space.ordered(np.array(designs))])
+            lower = _scaled(space, base, low_bank, top_bank)
+            designs += [switched(space, lower, share) for share in (0.0, -1.0, 1.0)]
+    designs += [switched(space, _eager(space, bases[0], 0.5), share) for share in (-1.0, 1.0)]
+    return distinct(designs)
