@@ -13,7 +13,7 @@ from designopt.numerics.compiled import Floats
 from designopt.search.design.equipment import as_installed
 from designopt.search.design.result import DesignResult
 from designopt.search.design.site import rated_for
-from designopt.search.run import optimize
+from designopt.search.run import Progress, optimize
 from designopt.search.station import limits
 from designopt.search.station.days import Block, Days, count_days, spread
 from designopt.search.station.ledger import Figures, Ledger, saving_shares
@@ -85,10 +85,10 @@ def rank_levers(
     return ranked, {lever.name: own for lever, own in picked}
 
 
-def best_combination(study: Study) -> list[Lever]:
+def best_combination(study: Study, progress: Progress) -> list[Lever]:
     """Return design 1 of `search=design` as a lever, if a catalogue holds anything worth buying."""
     try:
-        result = optimize(load_study(study, {"search": "design"}))
+        result = optimize(load_study(study, {"search": "design"}), progress=progress)
     except InfeasibleError:
         return []
     assert isinstance(result, DesignResult)

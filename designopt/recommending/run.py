@@ -21,7 +21,8 @@ from designopt.station.figures import rates_of
 from designopt.study.schema import Study, study_data
 from designopt.units.money import one_currency
 
-PROVEN = 0.9  # the share of the whole time before the levers, for the progress bar
+# Shares of the whole time, for the progress bar: before the levers, and for a catalogue's search.
+PROVEN, COMBINED = 0.9, 0.55
 
 
 def recommend(
@@ -55,7 +56,11 @@ def recommend(
             "search on, a week to choose on, and a week that neither has seen. Give a longer log, "
             "or give demand.throughput and demand.hourly_profile in its place"
         )
-    (front,) = plan.fronts(run_stages(plan, checkpoint, tell)[0])
+    # The catalogue's search goes first, so that what it refuses costs no wait.
+    before = COMBINED * bool(rules.levers and study.catalogue and rates)
+    combined = best_combination(study, lambda s: tell(before * s)) if before else []
+    archives = run_stages(plan, checkpoint, lambda s: tell(before + (1 - before) * s))[0]
+    (front,) = plan.fronts(archives)
     tell(PROVEN)
     assert front.advice is not None
     given, outcomes, busiest = study_data(study), front.outcomes, tables.busiest_day(days)
@@ -78,7 +83,6 @@ def recommend(
     if rules.levers:
         advised = outcomes.get(RECOMMENDED, outcomes[TODAY]).proven
         advised = advised._replace(study=result.recommended)
-        combined = best_combination(study) if study.catalogue and study.tariff else []
         levers, studies = rank_levers(days, outcomes[TODAY].proven, advised, combined)
         outages = outage_table(days, advised.study, busiest)
         result = replace(result, levers=levers, lever_studies=studies, outages=outages)

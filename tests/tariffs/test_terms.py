@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from designopt import InputError, load_study, schedule, simulate
+from designopt.study.sections.tariff import Tariff
 from designopt.tariffs.rates import Rates
 from tests.stations import car
 from tests.tariffs.records import ALWAYS, BY_DAY, FLAT_DEMAND, rates_of, record
@@ -194,3 +195,14 @@ def test_a_schedule_saves_nothing_under_a_minimum():
     assert (case["cost"], case["baseline_cost"], case["saving"]) == pytest.approx((least, least, 0))
     assert list(result.front["cost"]) == pytest.approx([least] * len(result.front))
     assert any("at the tariff's minimum" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("zone", ["Asia/Kathmandu", "Australia/Lord_Howe", "America/New_York"])
+def test_each_minute_has_the_price_of_its_own_clock_time_in_any_zone(zone):
+    periods = [{"hours": "01:07-02:52", "price": "3 EUR/kWh"}, {"price": "1 EUR/kWh"}]
+    rates = Rates.of(Tariff.model_validate({"periods": periods, "time_zone": zone}))
+    for day in ("2024-03-09 00:04", "2024-10-05 00:11"):  # two of these clocks then spring forward
+        starts = pd.date_range(day, periods=2 * 1440, freq="min", tz=zone)
+        minute = 60 * starts.hour + starts.minute
+        expected = np.where((minute >= 67) & (minute < 172), 3.0, 1.0)
+        assert rates.energy_prices(starts, 60.0) == pytest.approx(expected)

@@ -113,8 +113,7 @@ class Dossier(NamedTuple):
         for kind, more in self.result.design["other_kinds"].items() if self.row.name == 0 else ():
             does = "no design is sure to meet the limits"
             if more is not None:
-                sum_ = f"{self.money(abs(more), 2)} a year {'more' if more >= 0 else 'less'}"
-                does = f"the cheapest that was found costs {sum_}"
+                does = f"the cheapest that was found costs {self.money(more, 2)} a year more"
             yield f"With {kind}, {does}."
 
     def _outages(self) -> Iterator[str]:
