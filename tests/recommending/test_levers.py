@@ -36,7 +36,7 @@ def test_with_a_catalogue_the_best_combination_is_a_lever_too(system):
         "station": {"banks": [bank] * 3, "capacity": "400 kg/h"},
         "search.limits": {},
         "catalogue.compressors.0.price": "3000 EUR",
-        "recommendation": {"effort": 0.05, "mass_share": 0.98, "fill_ratio_drop": 0.05},
+        "recommendation": {"effort": 0.15, "mass_share": 0.98, "fill_ratio_drop": 0.05},
         "search.days": 2,
     }
     result = recommend(

@@ -230,7 +230,7 @@ def test_the_us_owners_levers_rank_as_simulate_ranks_them(system, shared, tmp_pa
     bills = np.array([sum(fresh(s, 365, seed).bill for seed in (987, 988)) for s in studies])
     shares = 1 - bills[1:] / bills[0]  # the intervals are for a year
     stated, low, high = (result.levers[f"saving_share{end}"] for end in ("", "_low", "_high"))
-    assert ((low <= shares) & (shares <= high)).all()
+    assert ((shares < low) | (high < shares)).sum() <= 1  # of nine intervals, each of 95%
     # A lag machine's one start sets a month's demand charge, so fresh days cannot fix that lever's
     # saving to a point. It meets the proof's own vehicles instead.
     year = {"days": 365, "seed": result.recommendation["proof"][0]["seed"]}

@@ -21,6 +21,7 @@ from designopt.search.station.seeds import distinct, leaders
 TURNS, AT_A_TIME = 6, 10  # designs that are tried along the front, at an effort of 1
 MOST_LINEUPS, MOST_BUILDS, HALVINGS = 3, 3, 3  # in the search for the cheapest design that is sure
 NEARLY = 0.75  # scales of risk
+OVERPRICED = 0.993  # of a design's yearly cost
 
 Done = Sequence[tuple[DesignProblem, Archive]]
 
@@ -91,6 +92,13 @@ class Choice:
         meets = marks.beyond <= 1e-9
         kept = np.flatnonzero(marks.sure | (is_near & meets) if marks.sure.any() else meets)
         return self.tried[kept[np.argsort(cost[kept], kind="stable")]]
+
+    def is_overpriced(self, design: Floats) -> bool:
+        """Say whether one that meets the limits here, if less surely, serves as well for less."""
+        meets = self.tried[self.marks(self.tried).beyond <= 0]
+        own, others = (self.problem.evaluate(each)[:, 0] for each in (design[None], meets))
+        serves = (others["visit"] <= own["visit"]) & (others["filled_mass"] >= own["filled_mass"])
+        return bool((serves & (others["yearly_cost"] < OVERPRICED * own["yearly_cost"])).any())
 
     def _cheapest_sure(self, done: Done) -> Floats:
         """For each of the likeliest sets of machines, find the first sure design by halving.

@@ -27,6 +27,7 @@ from designopt.search.station.tables import missed_limits, stacked
 from designopt.study.installed import MAX_MACHINES
 
 MOST_DESIGNS, AT_A_TIME = 30, 6  # that are proven, at an effort of 1
+USUAL_OBJECTIVES = ("yearly_cost", "visit", "filled_mass")
 
 
 class Finalist(NamedTuple):
@@ -117,6 +118,9 @@ def _proven(choice: Choice, examiner: Examiner, values: Floats) -> list[Finalist
     outcomes = np.stack([each.proof.outcomes for each in held]).view(np.recarray)
     best = non_dominated(problem.score(np.array([e.values for e in held]), outcomes).objectives)
     rest = sorted(set(best.tolist()) - {0}, key=lambda row: outcomes.yearly_cost[row, 0])
+    if problem.objectives == USUAL_OBJECTIVES:
+        edge = non_dominated(np.column_stack([outcomes.yearly_cost[:, 0], outcomes.visit[:, 0]]))
+        rest = [row for row in rest if row in edge or not choice.is_overpriced(held[row].values)]
     return [held[row] for row in (0, *rest)]
 
 

@@ -122,6 +122,6 @@ def test_a_fleet_that_parks_gets_posts_when_they_are_cheaper(system, price, wins
     assert (first.post == 30, bool(station.time_fill), not station.banks) == (wins,) * 3
     assert result.design["other_kinds"]["fast-fill" if wins else "time-fill"] > 0
     assert wins == ("spare_time" in [each["figure"] for each in result.design["limits"]])
-    assert not wins or first.spare_time_s >= 3600
+    assert not wins or first.spare_time_h >= 1
     vehicles = simulate(load_study(result.designs[1], {"demand.days": 56, "seed": 3})).vehicles
     assert vehicles.fill_ratio.quantile(0.01) >= 0.8

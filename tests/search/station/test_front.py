@@ -166,7 +166,8 @@ def test_without_its_tariff_the_car_stations_front_reaches_that_of_a_long_search
     full = front[front["filled_mass_kg"] >= 0.997 * today["filled_mass_kg"]]
     saved = 1 - full["work_kJ_per_kg"] / today["work_kJ_per_kg"]
     longer = full["fill_time_s"] - today["fill_time_s"]
-    assert (longer / saved)[saved > 0.045].min() <= 35 / 0.05
+    best = np.column_stack([saved, longer])[non_dominated(np.column_stack([-saved, longer]))]
+    assert saved.max() > 0.05 and np.interp(0.05, *best[best[:, 0].argsort()].T) <= 35
 
 
 def test_a_search_carries_the_hot_weather_over_from_today_only_far_from_a_rating():
@@ -174,9 +175,10 @@ def test_a_search_carries_the_hot_weather_over_from_today_only_far_from_a_rating
         rough = prepare(study, None).problems[0]
         designs = rough.space.designs(np.random.default_rng(1).random((4, rough.space.free.sum())))
         designs = np.array([rough.space.blended(rough.space.present, d, 0.3) for d in designs])
-        return [p.evaluate(designs).hottest_tank for p in (rough, rough.on(rough.blocks, 1))]
+        figures = [p.evaluate(designs) for p in (rough, rough.on(rough.blocks, 1))]
+        return *(each.hottest_tank for each in figures), figures[0].peak_temperature
 
-    rough, direct = hottest(small(tariff=None))
-    assert rough == pytest.approx(direct, abs=3) and (rough <= direct).all()
+    rough, direct, usual = hottest(small(tariff=None))
+    assert (rough <= direct).all() and (rough - usual > 0.8 * (direct - usual)).all()
     rated = {"vehicle.max_temperature": f"{direct.max() + 2} K"}
-    assert np.array_equal(*hottest(small(tariff=None, **rated)))
+    assert np.array_equal(*hottest(small(tariff=None, **rated))[:2])

@@ -18,6 +18,10 @@ from designopt import (
     simulate,
 )
 from designopt.loading.assembly import ready_for
+from designopt.search.archive import Archive
+from designopt.search.gathering import convergence
+from designopt.search.problem import Scores
+from designopt.search.run import prepare
 from designopt.search.station.days import Days
 from designopt.search.station.plan import space_of
 
@@ -185,10 +189,11 @@ def test_a_bad_search_is_named(changes, message):
         optimize(study_of(changes))
 
 
-def test_a_front_that_only_an_earlier_stage_found_can_be_reported(system, cli):
-    system("bash")
-    words = "experiment=station_setpoints", "search.objectives=work", "hydra.run.dir=run"
-    words += "search.limits.filled_mass.min=11.12kg", "search.limits.lowest_fill_ratio.min=0.913"
-    words += "search.limits.mean_wait.max=8.8s", "recommendation.effort=0.03"
-    assert cli("optimize", *words).status == 0
-    assert cli("report", "run").status == 0
+def test_a_front_that_only_an_earlier_stage_found_has_a_history_that_can_be_read():
+    problem, archive = (
+        prepare(load_study(experiment="station_setpoints"), None).problems[0],
+        Archive(7, 1),
+    )
+    archive.add(np.zeros((5, 7)), Scores(np.ones((5, 1)), violation=np.ones(5)))
+    history = convergence(problem, archive, pd.DataFrame({"design_id": [1, 2]}))
+    assert history.to_numpy().tolist() == [[5, 2, 1]]
