@@ -43,7 +43,7 @@ def test_with_a_catalogue_the_best_combination_is_a_lever_too(system):
         load_study(Path(__file__).parents[1] / "search/design/new_station.yaml", changes)
     )
     lever = result.levers.set_index("lever").loc["best_combination"]
-    assert "1 x small" in lever.change and lever.price >= 3000 and lever.keeps_service
+    assert "1 x small" in lever.change and lever.price >= 3000 and not lever.missed
     before, after = (
         simulate(load_study(each, {"demand.days": 91, "seed": 9})).figures["electricity_cost"]
         for each in (result.recommended, result.lever_studies["best_combination"])

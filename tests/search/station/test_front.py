@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.optimize import linprog
 
 from designopt import export, load_study, optimize, recommend, report, save, simulate
 from designopt.outputs.advice import setpoints, text
@@ -163,11 +164,11 @@ def test_without_its_tariff_the_car_stations_front_reaches_that_of_a_long_search
     front, today = run.front, run.baselines.iloc[0]
     assert front["work_kJ_per_kg"].min() < 1.005 * 574
     assert front["filled_mass_kg"].max() / today["filled_mass_kg"] > 11.23 / 11.13
-    full = front[front["filled_mass_kg"] >= 0.997 * today["filled_mass_kg"]]
-    saved = 1 - full["work_kJ_per_kg"] / today["work_kJ_per_kg"]
-    longer = full["fill_time_s"] - today["fill_time_s"]
-    best = np.column_stack([saved, longer])[non_dominated(np.column_stack([-saved, longer]))]
-    assert saved.max() > 0.05 and np.interp(0.05, *best[best[:, 0].argsort()].T) <= 35
+    # No row lies at just 5% and today's mass, so the front is read between its rows.
+    shares = (front[c] / today[c] for c in ("work_kJ_per_kg", "filled_mass_kg"))
+    limits = np.array([*shares]) * [[1], [-1]], [0.95, -0.999]
+    between = linprog(front["fill_time_s"], *limits, np.ones((1, len(front))), [1])
+    assert between.fun - today["fill_time_s"] <= 35
 
 
 def test_a_search_carries_the_hot_weather_over_from_today_only_far_from_a_rating():
