@@ -44,9 +44,10 @@ def test_with_a_catalogue_the_best_combination_is_a_lever_too(system):
     )
     lever = result.levers.set_index("lever").loc["best_combination"]
     assert "1 x small" in lever.change and lever.price >= 3000 and not lever.missed
-    before, after = (
-        simulate(load_study(each, {"demand.days": 91, "seed": 9})).figures["electricity_cost"]
+    runs = (
+        simulate(load_study(each, {"demand.days": 91, "seed": 9})).figures
         for each in (result.recommended, result.lever_studies["best_combination"])
     )
+    before, after = (each["electricity_cost"] + each["upkeep_cost"] for each in runs)
     assert 1 - after / before == pytest.approx(lever.saving_share, abs=0.03)
     assert lever.saving_share > 0.2
